@@ -1,0 +1,3 @@
+from beckon.cli import main
+
+raise SystemExit(main())

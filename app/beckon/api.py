@@ -1,0 +1,72 @@
+"""Beckon's one public module: the plugin contracts, and the types and helpers that they use."""
+
+from beckon.boards.board import Action, Board, Key
+from beckon.boards.frames import Frame, Phase, Scene, Sound
+from beckon.boards.schedule import random_order
+from beckon.contracts.device import Device, Packet, SimulatedDevice
+from beckon.contracts.method import Arrays, Decoder, Fit, Method, Training
+from beckon.contracts.output import Appliance, Outcome, Output, Status
+from beckon.contracts.paradigm import Paradigm, Trial
+from beckon.decoding.epochs import Epoch, EpochCutter, bin_means, cut_recording
+from beckon.decoding.erp import find_window
+from beckon.decoding.evidence import Belief, FlashScore
+from beckon.decoding.stopping import Stopping, Tally
+from beckon.errors import BeckonError
+from beckon.records.reading import read_recording
+from beckon.settings import Settings
+from beckon.signals.contact import Contact
+from beckon.signals.filters import CausalFilter
+from beckon.signals.recording import Flash, Recording
+from beckon.signals.sites import POSITIONS
+from beckon.signals.stream import Channel, Chunk, Flags, Floats, Role, Source, Stream
+from beckon_resources import tr
+
+__all__ = [
+    "POSITIONS",
+    "Action",
+    "Appliance",
+    "Arrays",
+    "BeckonError",
+    "Belief",
+    "Board",
+    "CausalFilter",
+    "Channel",
+    "Chunk",
+    "Contact",
+    "Decoder",
+    "Device",
+    "Epoch",
+    "EpochCutter",
+    "Fit",
+    "Flags",
+    "Flash",
+    "FlashScore",
+    "Floats",
+    "Frame",
+    "Key",
+    "Method",
+    "Outcome",
+    "Output",
+    "Packet",
+    "Paradigm",
+    "Phase",
+    "Recording",
+    "Role",
+    "Scene",
+    "Settings",
+    "SimulatedDevice",
+    "Sound",
+    "Source",
+    "Status",
+    "Stopping",
+    "Stream",
+    "Tally",
+    "Training",
+    "Trial",
+    "bin_means",
+    "cut_recording",
+    "find_window",
+    "random_order",
+    "read_recording",
+    "tr",
+]

@@ -1,0 +1,61 @@
+"""The `beckon` command. Each subcommand has a file, and imports heavy things only when run."""
+
+import argparse
+import logging
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NoReturn
+
+from beckon import __version__
+from beckon.cli import decode, demo, home, plugins, replay, sessions, train, workstation
+from beckon.errors import BeckonError, describe
+
+COMMANDS = (demo, home, replay, train, decode, sessions, plugins)
+BAD_INPUT = 2
+INTERRUPTED = 130
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(BAD_INPUT, f"{self.prog}: {' '.join(message.split())}\n")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="beckon",
+        description="Home control for paralysed people. With no command, opens the workstation.",
+        allow_abbrev=False,
+    )
+    data_help = "the data folder (default: $BECKON_DATA, or the user's data folder)"
+    parser.add_argument("--version", action="version", version=f"beckon {__version__}")
+    parser.add_argument("--data", type=Path, metavar="FOLDER", help=data_help)
+    parser.set_defaults(run=workstation.run)
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+    for module in COMMANDS:
+        name, purpose = module.__name__.rpartition(".")[2], module.__doc__
+        command = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+        module.add_arguments(command)
+        # Suppressed, so that leaving it out here does not undo one given before the command.
+        command.add_argument(
+            "--data", type=Path, metavar="FOLDER", default=argparse.SUPPRESS, help=data_help
+        )
+        command.set_defaults(run=module.run)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = build_parser().parse_args(argv)
+    logging.basicConfig(format="beckon: %(message)s")
+    try:
+        arguments.run(arguments)
+        sys.stdout.flush()
+    except BrokenPipeError:  # the reader, such as `head`, has had enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except (BeckonError, OSError) as error:
+        print(f"beckon: {describe(error)}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    return 0

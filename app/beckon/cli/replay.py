@@ -1,0 +1,54 @@
+"""Play a recording through the patient's screen into the virtual home."""
+
+import argparse
+from pathlib import Path
+
+from beckon.cli import common
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("model", type=Path, metavar="MODEL", help="a file from beckon train")
+    parser.add_argument("recording", type=Path, metavar="RECORDING", help="an EDF or BDF file")
+    parser.add_argument(
+        "--speed",
+        type=common.number_between(0.25, 20),
+        default=1.0,
+        help="times real time, in a window; the flashes then flicker faster too (default: 1)",
+    )
+    common.add_caution(parser)
+    common.add_headless(parser)
+    common.add_json(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from beckon.boards.board import harmless_boards
+    from beckon.control import workflow
+    from beckon.control.events import Acted
+    from beckon.control.headless import headless
+    from beckon.decoding.stopping import Stopping
+    from beckon.fitting.model import load_model
+    from beckon.records.reading import read_flashed_recording
+    from beckon.records.store import Store
+    from beckon.registry import DEVICES
+    from beckon.settings import Choice
+    from beckon.signals.recording import count_items
+
+    model, stopping = load_model(arguments.model), Stopping(caution=arguments.caution)
+    # Bad input is refused here, before any window opens or any session is recorded.
+    recording = read_flashed_recording(arguments.recording)
+    model.rows_in(recording.stream)
+    harmless_boards(count_items(recording.flashes))
+    del recording
+    device = Choice(name="replay", settings={"recording": str(arguments.recording)})
+    store = Store(arguments.data)
+    if not arguments.headless:
+        common.require_display()
+        from beckon.desktop.launch import open_replay
+
+        open_replay(store, device, model, stopping, arguments.speed, common.print_action)
+        return
+    with headless(DEVICES.create(device.name, device.settings), store.sessions) as screen:
+        workflow.start_replay(screen.rig, model, stopping, workflow.virtual_outputs())
+        for event in screen.session():
+            if isinstance(event, Acted):
+                common.print_action(event)

@@ -1,0 +1,1 @@
+"""The four kinds of plugin. Plugins import them from `beckon.api`."""

@@ -1,0 +1,79 @@
+"""Devices yield samples and measure contact."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+from beckon.boards.frames import Scene
+from beckon.contracts.plugin import Plugin, SettingsT
+from beckon.signals.contact import Contact
+from beckon.signals.recording import Flash
+from beckon.signals.stream import Floats, Source, Stream
+
+
+@dataclass(frozen=True)
+class Packet:
+    """New samples, (inputs, samples) in µV, with NaN for any that were lost. May be empty."""
+
+    data: Floats
+    last: bool = False  # a recording has ended
+
+
+class Device(Plugin[SettingsT], ABC):
+    """Every call comes from one worker thread. A closed device may be opened again."""
+
+    source: ClassVar[Source] = Source.LIVE
+    measures_contact: ClassVar[bool] = False
+
+    @abstractmethod
+    def open(self) -> Stream:
+        """Start streaming, and describe the inputs. May block."""
+
+    @abstractmethod
+    def read(self, now: float) -> Packet:
+        """What has arrived since the last call, without waiting.
+
+        `now` is the host's clock in seconds, by which a device with no hardware paces itself.
+        """
+
+    def close(self) -> None:
+        """Release the hardware. Also called after a failed `open` or `read`."""
+
+    def check_contact(self, row: int, now: float) -> Contact | None:
+        """Measure one input. Called again and again until it returns a settled reading."""
+        raise NotImplementedError
+
+    def end_contact_check(self) -> None:
+        """Restore whatever `check_contact` changed."""
+
+    def recorded_flashes(self) -> Sequence[Flash]:
+        """For a replay, the flashes that its person saw. They take the paradigm's place."""
+        return ()
+
+
+class SimulatedDevice(Device[SettingsT]):
+    """A pretend patient, who knows only what the screen shows."""
+
+    source = Source.SIMULATED
+
+    @abstractmethod
+    def watch(self, scene: Scene, at: float) -> None:
+        """See a frame that appeared at host time `at`."""
+
+    @abstractmethod
+    def run_errands(self, key_ids: Sequence[str]) -> None:
+        """Try for each key once, in order, and then attend to nothing."""
+
+    @abstractmethod
+    def look_at(self, key_id: str | None) -> None:
+        """Drop the errands and attend to this key until it is selected, or to nothing."""
+
+    @abstractmethod
+    def gesture(self, kind: str) -> None:
+        """Make a `blink` or a `jaw_clench` now."""
+
+    @property
+    @abstractmethod
+    def intent(self) -> str | None:
+        """The key that the patient wants. For scoring; the engine never sees it."""

@@ -1,0 +1,133 @@
+"""A device as an unbroken run of chunks: gaps are filled and marked, and a lost one is reopened."""
+
+import logging
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from beckon.contracts.device import Device
+from beckon.control.clock import Clock
+from beckon.control.events import Connected, Event, Finished, LinkChanged
+from beckon.errors import BeckonError, describe
+from beckon.signals import montage
+from beckon.signals.sample_clock import SampleClock
+from beckon.signals.stream import Chunk, Floats
+from beckon_resources import tr
+
+SILENCE_S = 1.5
+RETRY_S = 2.0
+
+log = logging.getLogger(__name__)
+
+
+class Link:
+    def __init__(
+        self, device: Device[Any], placements: Sequence[montage.Placement], clock: Clock
+    ) -> None:
+        self.device, self._clock = device, clock
+        self.count = 0  # samples so far, the lost ones included
+        self.trouble: str | None = None
+        self._sample_clock: SampleClock | None = None
+        try:
+            self.inputs = device.open()
+            self.place(placements)
+        except BaseException:
+            self._release()
+            raise
+        self._opened()
+
+    def place(self, placements: Sequence[montage.Placement]) -> None:
+        self.stream, self.rows = montage.apply(placements, self.inputs)
+        self._last_sample = np.zeros((len(self.rows), 1))
+
+    def description(self) -> Connected:
+        return Connected(self.inputs, self.stream, self.device.source, self.device.measures_contact)
+
+    def signal_time(self, host_time: float) -> float:
+        if self._sample_clock is None:
+            return self.count / self.stream.rate_hz
+        return self._sample_clock.signal_time(host_time)
+
+    def poll(self) -> list[Event]:
+        """New chunks and changes of state. `Finished` means that a recording has ended."""
+        if not self._open:
+            return self._retry()
+        try:
+            packet = self.device.read(self._clock())
+            if len(packet.data) != len(self.inputs.channels):
+                raise BeckonError(tr("The device sent the wrong number of channels."))
+        except Exception as error:
+            return self._lose(describe(error))
+        events: list[Event] = []
+        now = self._clock()
+        if packet.data.shape[1]:
+            events.append(self._chunk(packet.data[self.rows]))
+            self._sample_clock = self._sample_clock or SampleClock(self.stream.rate_hz)
+            self._sample_clock.observe(self.count, now)
+            self._heard_at = self._filled_to = now
+            if self.trouble:
+                self.trouble = None
+                events.append(LinkChanged(None))
+        elif now - self._heard_at > SILENCE_S:
+            return self._lose(tr("The device has stopped sending."))
+        elif self.trouble:
+            events += self._fill()
+        if packet.last:
+            self.rewind()
+            events.append(Finished())
+        return events
+
+    def rewind(self) -> None:
+        """Open the device anew, which takes a recording back to its start."""
+        self._release()
+        self.device.open()
+        self._opened()
+
+    def close(self) -> None:
+        if self._open:
+            self._release()
+
+    def _opened(self) -> None:
+        self._open, self._heard_at = True, self._clock()
+        if not self.trouble:
+            self._filled_to = self._heard_at
+
+    def _release(self) -> None:
+        self._open, self._sample_clock = False, None
+        try:
+            self.device.close()
+        except Exception as error:  # a device that has gone often cannot be closed cleanly
+            log.info("closing the device: %s", describe(error))
+
+    def _lose(self, reason: str) -> list[Event]:
+        self._release()
+        self._retry_at = self._clock() + RETRY_S
+        news: list[Event] = [] if self.trouble else [LinkChanged(reason)]
+        self.trouble = reason
+        return news + self._fill()
+
+    def _retry(self) -> list[Event]:
+        if self._clock() >= self._retry_at:
+            try:
+                if self.device.open() != self.inputs:
+                    raise BeckonError(tr("The device came back with other channels."))
+                self._opened()
+            except Exception as error:
+                return self._lose(describe(error))
+        return self._fill()
+
+    def _fill(self) -> list[Event]:
+        """Lost samples up to now, so that the count stays true to time."""
+        missing = int((self._clock() - self._filled_to) * self.stream.rate_hz)
+        self._filled_to += missing / self.stream.rate_hz
+        return [self._chunk(np.full((len(self.rows), missing), np.nan))] if missing > 0 else []
+
+    def _chunk(self, data: Floats) -> Chunk:
+        lost = np.asarray(~np.isfinite(data).all(axis=0))
+        if lost.any():  # hold the last good sample, so that filters see no step
+            latest_good = np.maximum.accumulate(np.where(lost, 0, np.arange(1, len(lost) + 1)))
+            data = np.hstack([self._last_sample, data])[:, latest_good]
+        self._last_sample = data[:, -1:]
+        self.count += len(lost)
+        return Chunk(self.count - len(lost), data, lost)

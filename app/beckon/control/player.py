@@ -1,0 +1,36 @@
+"""Says which scene is due on the patient's screen, for a real window or for none."""
+
+import math
+from collections import deque
+from collections.abc import Iterable
+
+from beckon.boards.frames import Scene
+
+CATCH_UP_S = 0.01
+
+
+class Player:
+    def __init__(self) -> None:
+        self._waiting: deque[Scene] = deque()
+        self._due = -math.inf
+
+    @property
+    def due(self) -> float:
+        """The host time at which the next scene should appear."""
+        return self._due if self._waiting else math.inf
+
+    def play(self, scenes: Iterable[Scene]) -> None:
+        self._waiting, self._due = deque(scenes), -math.inf
+
+    def take(self, now: float) -> Scene | None:
+        """The next scene, if its time has come.
+
+        None is ever dropped. Slight lateness comes off the scene's length, so that the pace
+        holds; more than that delays everything after it.
+        """
+        if now < self.due:
+            return None
+        scene = self._waiting.popleft()
+        started = now if math.isinf(self._due) else max(self._due, now - CATCH_UP_S)
+        self._due = started + scene.frame.seconds
+        return scene

@@ -1,0 +1,97 @@
+"""Follows the flashes of a recording, where no paradigm can choose them."""
+
+from collections import Counter, deque
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from beckon.boards.board import Board, harmless_boards
+from beckon.boards.frames import Frame, Phase, Scene
+from beckon.control.engine import Engine
+from beckon.control.events import Acted, Event, Leaning, Progress, Selection, Show
+from beckon.control.home import feedback_frame
+from beckon.control.task import Task
+from beckon.decoding.evidence import FlashScore
+from beckon.decoding.stopping import Stopping, Tally
+from beckon.fitting.model import Model
+from beckon.signals.recording import Flash, Recording, count_items
+from beckon.signals.stream import Chunk
+
+USUAL_FLASH_S = 0.07  # shown where the recording does not say
+CHUNK_S = 0.05
+
+
+class RecordedTask(Task):
+    """Shows each flash, and selects at most one key in each block."""
+
+    def __init__(self, board: Board, flashes: Sequence[Flash], stopping: Stopping) -> None:
+        self.board = board
+        sizes = Counter(flash.selection for flash in flashes if flash.items)
+        self._tallies = {
+            selection: Tally(len(board.keys), size, stopping)
+            for selection, size in sizes.items()
+            if selection is not None
+        }
+        self._flashes, self._seen = len(flashes), 0
+        self._selection: int | None = None
+        self._background = Frame(Phase.DARK)
+
+    def proceed(self) -> list[Event]:
+        return [Show((Scene(self.board, Frame(Phase.PREVIEW)),))]
+
+    def flashed(self, flash: Flash) -> list[Event]:
+        self._seen += 1
+        if flash.selection != self._selection:
+            self._selection, self._background = flash.selection, Frame(Phase.DARK)
+        lit = replace(self._background, seconds=flash.duration or USUAL_FLASH_S, lit=flash.items)
+        scenes = Scene(self.board, lit), Scene(self.board, self._background)
+        return [Show(scenes), Progress(self._seen, self._flashes)]
+
+    def weigh(self, evidence: FlashScore) -> list[Event]:
+        selection = evidence.flash.selection
+        if selection is None or selection not in self._tallies or not evidence.flash.items:
+            return []
+        belief = self._tallies[selection].add(evidence)
+        events: list[Event] = [Leaning(self.board, belief)]
+        if belief.final:
+            del self._tallies[selection]
+            key = None if belief.item is None else self.board.keys[belief.item]
+            events.append(Selection(evidence.time, selection, belief.item, key))
+        return events
+
+    def acted(self, report: Acted) -> list[Event]:
+        # The recording flashes on regardless, so the outcome stays up until its next block.
+        feedback = replace(feedback_frame(report), seconds=self._background.seconds)
+        self._background = replace(feedback, sound=None)
+        return [Show((Scene(self.board, feedback),))]
+
+
+class FlashFeeder:
+    """Hands a recording's flashes to the engine just before the samples in which they begin."""
+
+    def __init__(self, engine: Engine, flashes: Sequence[Flash], rate_hz: float) -> None:
+        self._engine, self._waiting, self._rate_hz = engine, deque(flashes), rate_hz
+
+    def feed(self, chunk: Chunk) -> list[Event]:
+        return self._flash_until(chunk.end / self._rate_hz) + self._engine.feed(chunk)
+
+    def finish(self) -> list[Event]:
+        return self._flash_until(float("inf")) + self._engine.finish()
+
+    def _flash_until(self, seconds: float) -> list[Event]:
+        events: list[Event] = []
+        while self._waiting and self._waiting[0].onset < seconds:
+            events += self._engine.flashed(self._waiting.popleft())
+        return events
+
+
+def decode(
+    model: Model, recording: Recording, stopping: Stopping, chunk_s: float = CHUNK_S
+) -> Iterator[Event]:
+    """Step a fresh engine through a recording whose labels it does not see."""
+    flashes, rate_hz = [flash.blind() for flash in recording.flashes], recording.stream.rate_hz
+    board = harmless_boards(max(count_items(flashes), 2)).home
+    engine = Engine(RecordedTask(board, flashes, stopping), recording.stream, model)
+    feeder = FlashFeeder(engine, flashes, rate_hz)
+    for chunk in recording.chunks(max(round(chunk_s * rate_hz), 1)):
+        yield from feeder.feed(chunk)
+    yield from feeder.finish()

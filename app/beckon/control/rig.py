@@ -1,0 +1,183 @@
+"""Everything between a connected device and the screen, stepped by whoever owns the time."""
+
+import itertools
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from beckon.boards.frames import Scene
+from beckon.contracts.device import SimulatedDevice
+from beckon.contracts.output import Output
+from beckon.control.clock import Clock
+from beckon.control.dispatcher import Dispatcher
+from beckon.control.engine import Engine
+from beckon.control.events import (
+    ContactRead,
+    Event,
+    Fault,
+    Finished,
+    HealthChanged,
+    Hold,
+    SessionBegan,
+    SessionEnded,
+)
+from beckon.control.link import Link
+from beckon.control.run import Run
+from beckon.errors import BeckonError, describe
+from beckon.records.sessions import Sessions
+from beckon.signals.montage import Placement
+from beckon.signals.quality import Health, HealthWatch
+from beckon.signals.recording import Flash
+from beckon.signals.stream import Chunk, Source
+from beckon_resources import tr
+
+
+class Rig:
+    """Commands act at once; what follows from them comes out of the next `step`.
+
+    With `threaded` false, outputs are called in line, so that a run always gives the same result.
+    """
+
+    def __init__(self, link: Link, sessions: Sessions, clock: Clock, threaded: bool) -> None:
+        self.link, self._sessions, self._clock, self._threaded = link, sessions, clock, threaded
+        self.run: Run | None = None
+        # Told of a session's events on the rig's own thread, before anything else has moved.
+        self.listeners: list[Callable[[Event], None]] = []
+        self._events: list[Event] = [link.description()]
+        self._checking: int | None = None  # the channel whose contact is being measured
+        self._health: tuple[Health, ...] = ()
+        self._kohm: dict[str, float | None] = {}
+        self._watch_anew()
+
+    def place(self, montage: Sequence[Placement]) -> None:
+        self._refuse_if_running()
+        self.check_contacts(False)
+        self.link.place(montage)
+        self._watch_anew()
+        self._events.append(self.link.description())
+
+    def check_contacts(self, sweeping: bool) -> None:
+        """Measure one channel after another, round and round, until told to stop."""
+        if sweeping:
+            self._refuse_if_running()
+        elif self._checking is not None:
+            self.link.device.end_contact_check()
+        self._checking = 0 if sweeping else None
+
+    def begin(
+        self,
+        kind: str,
+        patient_id: int | None,
+        engine: Engine,
+        outputs: Mapping[str, Output[Any]],
+        recorded_flashes: Sequence[Flash] = (),
+    ) -> None:
+        self._refuse_if_running()
+        self.check_contacts(False)
+        link, source = self.link, self.link.device.source
+        if source == Source.REPLAYED:
+            link.rewind()
+        opening = engine.start()
+        session, recorder = self._sessions.begin(patient_id, kind, link.stream, source, self._kohm)
+        dispatcher = Dispatcher(outputs, source, self._threaded)
+        self.run = Run(
+            session, engine, recorder, dispatcher, recorded_flashes, link.count, link.stream.rate_hz
+        )
+        self._emit([SessionBegan(session), *self.run.follow(opening)])
+
+    def pause(self, paused: bool) -> None:
+        if self.run:
+            self._emit(self.run.follow(self.run.engine.hold(Hold.PAUSED, paused)))
+
+    def redo(self) -> None:
+        if self.run:
+            self._emit(self.run.follow(self.run.engine.redo()))
+
+    def stop(self, finished: bool = False) -> None:
+        run, self.run = self.run, None
+        if run:
+            session = run.session
+            try:
+                self._events += run.poll(closing=True)
+            finally:
+                try:
+                    session = self._sessions.end(run.session, run.recorder)
+                finally:
+                    self._events.append(SessionEnded(session, finished))
+
+    def shown(self, scene: Scene, at: float) -> None:
+        """The screen presented `scene` at host time `at`."""
+        if isinstance(self.link.device, SimulatedDevice):
+            self.link.device.watch(scene, at)
+        if self.run:
+            seconds = self.link.signal_time(at) - self.run.origin_s
+            self._emit(self.run.follow(self.run.engine.shown(scene, seconds)))
+
+    def step(self) -> list[Event]:
+        for event in self.link.poll():
+            if isinstance(event, Chunk):
+                self._take(event)
+            elif not isinstance(event, Finished):
+                self._events.append(event)
+            elif self.run:
+                self._emit([*self.run.finish(), event])
+        self._measure_contact()
+        if self.run:
+            engine = self.run.engine
+            dead = bool(self._health) and all(self._health[row].dead for row in engine.rows)
+            silent = dead or self.link.trouble is not None
+            self._emit(self.run.follow(engine.hold(Hold.NO_SIGNAL, silent)) + self.run.poll())
+        return self.take_events()
+
+    def take_events(self) -> list[Event]:
+        events, self._events = self._events, []
+        return events
+
+    def close(self) -> None:
+        try:
+            self.stop()
+            self.check_contacts(False)
+        finally:
+            self.link.close()
+
+    def _emit(self, events: list[Event]) -> None:
+        origin_s = self.run.origin_s if self.run else 0.0
+        # Outside the session, flashes are marks on the link's chunks, and share their time.
+        self._events += [
+            replace(e, onset=e.onset + origin_s) if isinstance(e, Flash) else e for e in events
+        ]
+        for listener, event in itertools.product(self.listeners, events):
+            listener(event)
+        if any(isinstance(event, Finished) for event in events):
+            self.stop(finished=True)
+
+    def _take(self, chunk: Chunk) -> None:
+        self._events.append(chunk)
+        if (health := self._watch.feed(chunk)) and health != self._health:
+            self._health = health
+            self._events.append(HealthChanged(health))
+        if self.run:
+            self._emit(self.run.feed(chunk))
+
+    def _measure_contact(self) -> None:
+        if self._checking is None or self.link.trouble:
+            return
+        sites, channel = self.link.stream.names, self._checking
+        try:
+            contact = self.link.device.check_contact(self.link.rows[channel], self._clock())
+        except Exception as error:
+            self._events.append(Fault(describe(error)))
+            self.check_contacts(False)
+            return
+        if contact:
+            self._kohm[sites[channel]] = contact.kohm
+            self._checking = (channel + 1) % len(sites)
+            self._events.append(ContactRead(sites[channel], contact, sites[self._checking]))
+
+    def _watch_anew(self) -> None:
+        self._watch = HealthWatch(self.link.stream)
+        self._health, self._kohm = (), {}
+
+    def _refuse_if_running(self) -> None:
+        if self.run:
+            raise BeckonError(tr("A session is running. Stop it first."))

@@ -1,0 +1,99 @@
+"""One session: an engine with its recorder and its outputs."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from beckon.control.dispatcher import Dispatcher
+from beckon.control.engine import Engine
+from beckon.control.events import (
+    Acted,
+    AppliancesChanged,
+    Discarded,
+    Event,
+    Fault,
+    Held,
+    Selection,
+)
+from beckon.control.recorded import FlashFeeder
+from beckon.records.events_table import Row
+from beckon.records.recorder import Recorder
+from beckon.records.sessions import Session
+from beckon.signals.recording import Flash
+from beckon.signals.stream import Chunk
+from beckon_resources import tr
+
+
+class Run:
+    """`first_sample` is the link's count at the session's time zero."""
+
+    def __init__(
+        self,
+        session: Session,
+        engine: Engine,
+        recorder: Recorder,
+        dispatcher: Dispatcher,
+        recorded_flashes: Sequence[Flash],
+        first_sample: int,
+        rate_hz: float,
+    ) -> None:
+        self.session, self.engine, self.recorder = session, engine, recorder
+        self.origin_s = first_sample / rate_hz
+        self._dispatcher, self._first_sample = dispatcher, first_sample
+        self._feeder = FlashFeeder(engine, recorded_flashes, rate_hz)
+        self._appliances = AppliancesChanged({})
+        self._told_of_fault = False
+
+    def feed(self, chunk: Chunk) -> list[Event]:
+        chunk = replace(chunk, start=chunk.start - self._first_sample)
+        self.recorder.add(chunk)
+        return self.follow(self._feeder.feed(chunk))
+
+    def finish(self) -> list[Event]:
+        return self.follow(self._feeder.finish())
+
+    def follow(self, events: Iterable[Event]) -> list[Event]:
+        """Record the engine's events, and send the actions among them."""
+        events = list(events)
+        for event in events:
+            if row := _row(event):
+                self.recorder.add(row)
+            if isinstance(event, Selection) and event.key and event.key.action:
+                self._dispatcher.send(event, event.key.action, self.engine.now)
+        return events
+
+    def poll(self, closing: bool = False) -> list[Event]:
+        """What the outputs and the recorder have to say."""
+        events: list[Event] = []
+        answers = self._dispatcher.collect(self.engine.now, closing)
+        if (appliances := AppliancesChanged(self._dispatcher.appliances())) != self._appliances:
+            self._appliances = appliances
+            events.append(appliances)
+        for answer in answers:
+            events += (
+                self.follow(self.engine.acted(answer)) if isinstance(answer, Acted) else [answer]
+            )
+        if self.recorder.fault and not self._told_of_fault:
+            self._told_of_fault = True
+            words = tr("Recording has stopped ({why}). The patient can go on selecting.")
+            events.append(Fault(words.format(why=self.recorder.fault)))
+        return events
+
+
+def _row(event: Event) -> Row | None:
+    match event:
+        case Flash():
+            return Row.of_flash(event)
+        case Selection():
+            return _choice_row(event.time, "selection", event)
+        case Acted(time, choice, outcome):
+            return replace(_choice_row(time, "action", choice), outcome=outcome.status)
+        case Discarded(time, selection):
+            return Row(time, 0, "discard", selection)
+        case Held(time, reasons):
+            return Row(time, 0, "hold" if reasons else "resume", state="|".join(sorted(reasons)))
+    return None
+
+
+def _choice_row(time: float, kind: str, choice: Selection) -> Row:
+    items = () if choice.item is None else (choice.item,)
+    return Row(time, 0, kind, choice.selection, items, key=choice.key.id if choice.key else "")

@@ -1,0 +1,1 @@
+"""From signal to belief: epochs, evidence and the rule that ends a selection."""

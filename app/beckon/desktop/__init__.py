@@ -1,0 +1,1 @@
+"""The workstation and the patient's window."""

@@ -1,0 +1,111 @@
+"""The patient's board as a widget, on which a user can also play the simulated patient."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QKeyEvent, QMouseEvent
+
+from beckon.boards.board import Key, load_boards
+from beckon.boards.frames import Phase, Scene
+from beckon.contracts.device import SimulatedDevice
+from beckon.contracts.output import Appliance
+from beckon.control.rig import Rig
+from beckon.desktop.connection import Connection
+from beckon.desktop.words import source_badge
+from beckon.signals.stream import Source
+from beckon_resources import tr
+from beckon_widgets.key_grid import Face, KeyGrid, Picture
+
+_MARKS = {Phase.CHOSEN: "chosen", Phase.FAILED: "failed"}
+_GESTURES: dict[int, str] = {Qt.Key.Key_B: "blink", Qt.Key.Key_J: "jaw_clench"}
+
+
+def takeover_help() -> str:
+    return tr(
+        "Play the patient: rest the pointer on a key, or press 1-9, to attend to it. "
+        "0 looks away, B blinks, J clenches, E runs errands."
+    )
+
+
+class BoardView(KeyGrid):
+    def __init__(self, connection: Connection, small_print: str = "") -> None:
+        super().__init__()
+        self.errands = load_boards("home").errands
+        self._connection, self._small_print = connection, small_print
+        self._scene: Scene | None = None
+        self._pointed_at: int | None = None
+        self.setMouseTracking(True)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        connection.changed.connect(self._refresh)
+
+    def show_scene(self, scene: Scene, at_once: bool = False) -> None:
+        new_board = self._scene is None or scene.board is not self._scene.board
+        self._scene, frame = scene, scene.frame
+        if new_board:
+            self._refresh()
+        picture = Picture(
+            dim=frame.phase != Phase.PREVIEW,
+            lit=frame.lit,
+            marked=frame.marked,
+            mark=_MARKS.get(frame.phase, "cue"),
+            message=frame.text,
+        )
+        self.present(picture, at_once)
+
+    def _refresh(self) -> None:
+        self.set_corners(source_badge(self._connection.source), self._small_print)
+        if self._scene:
+            board, calibrating = self._scene.board, self._connection.running("calibration")
+            appliances = {} if calibrating else self._connection.appliances
+            self.set_keys(board.rows, board.columns, [_face(k, appliances) for k in board.keys])
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        item = self.item_at(event.position())
+        if item != self._pointed_at:
+            self._pointed_at = item
+            self._look_at(item)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._look_at(self.item_at(event.position()))
+
+    def leaveEvent(self, event: QEvent) -> None:
+        if self._pointed_at is not None:
+            self._pointed_at = None
+            self._look_at(None)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        key = event.key()
+        if key in _GESTURES:
+            self._play(lambda patient: patient.gesture(_GESTURES[key]))
+        elif key == Qt.Key.Key_E:
+            self._play(lambda patient: patient.run_errands(self.errands))
+        elif 0 <= (digit := key - Qt.Key.Key_0) <= min(len(self.faces), 9):
+            self._look_at(digit - 1 if digit else None)
+        else:
+            super().keyPressEvent(event)
+
+    def _look_at(self, item: int | None) -> None:
+        key_id = None if item is None or not self._scene else self._scene.board.keys[item].id
+        self._play(lambda patient: patient.look_at(key_id))
+
+    def _play(self, move: Callable[[SimulatedDevice[Any]], None]) -> None:
+        def command(rig: Rig) -> None:
+            if isinstance(rig.link.device, SimulatedDevice):
+                move(rig.link.device)
+
+        if self._connection.source == Source.SIMULATED and self._connection.session:
+            self._connection.ask(command)
+
+
+def _face(key: Key, appliances: Mapping[tuple[str, str], Appliance]) -> Face:
+    action = key.action
+    # A digit has no state of its own, and the phone's would only crowd the dial pad.
+    shows_state = action and action.command != "digit"
+    appliance = appliances.get((action.output, action.target)) if action and shows_state else None
+    label = key.label if key.contact is not None else tr(key.label)
+    return (
+        Face(label, key.icon, appliance.state, appliance.active)
+        if appliance
+        else Face(label, key.icon)
+    )

@@ -1,0 +1,109 @@
+"""The Qt thread's view of the rig: its latest state, and each event as a signal."""
+
+from collections.abc import Sequence
+from datetime import datetime
+
+from PySide6.QtCore import QObject, Qt, Signal
+
+from beckon.contracts.output import Appliance
+from beckon.control import events as ev
+from beckon.control.clock import Clock
+from beckon.control.live import Command, Disconnected, LiveRig
+from beckon.records.profile import Equipment
+from beckon.records.sessions import Session, Sessions
+from beckon.signals.contact import Contact
+from beckon.signals.quality import Health
+from beckon.signals.stream import Source
+
+CLOSE_WITHIN_S = 10.0
+
+
+class Connection(QObject):
+    happened = Signal(object)
+    changed = Signal()
+    _reported = Signal(object)
+
+    def __init__(self, sessions: Sessions, clock: Clock, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.clock, self._sessions = clock, sessions
+        self.appliances: dict[tuple[str, str], Appliance] = {}
+        self._reported.connect(self._receive, Qt.ConnectionType.QueuedConnection)
+        self._forget()
+
+    def _forget(self) -> None:
+        self._rig: LiveRig | None = None
+        self.device: ev.Connected | None = None
+        self.trouble: str | None = None
+        self.health: tuple[Health, ...] = ()
+        self.contacts: dict[str, tuple[Contact, datetime]] = {}
+        self.session: Session | None = None
+        self.holds: frozenset[ev.Hold] = frozenset()
+
+    @property
+    def active(self) -> bool:
+        """Connecting, connected or disconnecting."""
+        return self._rig is not None
+
+    @property
+    def source(self) -> Source | None:
+        return self.device.source if self.device else None
+
+    def running(self, kind: str) -> bool:
+        return self.session is not None and self.session.kind == kind
+
+    def open(self, equipment: Equipment) -> None:
+        if not self._rig:
+            self._rig = LiveRig(equipment, self._sessions, self.clock, self._reported.emit)
+            self.changed.emit()
+
+    def ask(self, command: Command) -> None:
+        if self._rig:
+            self._rig.ask(command)
+
+    def pause(self, paused: bool) -> None:
+        self.ask(lambda rig: rig.pause(paused))
+
+    def stop_session(self) -> None:
+        self.ask(lambda rig: rig.stop())
+
+    def close(self, wait: bool = False) -> None:
+        """With `wait`, return only when the recording is complete and the device released."""
+        if self._rig:
+            self._rig.close()
+            if wait:
+                self._rig.wait(CLOSE_WITHIN_S)
+
+    def announce(self, event: ev.Event) -> None:
+        """Pass on news that comes from the workstation, not from the rig."""
+        self._receive([event])
+
+    def _receive(self, events: Sequence[ev.Event | Disconnected]) -> None:
+        for event in events:
+            state_changed = self._note(event)
+            self.happened.emit(event)
+            if state_changed:
+                self.changed.emit()
+
+    def _note(self, event: ev.Event | Disconnected) -> bool:
+        match event:
+            case ev.Connected():
+                self.device, self.health, self.contacts = event, (), {}
+            case ev.LinkChanged(trouble):
+                self.trouble = trouble
+            case ev.HealthChanged(channels):
+                self.health = channels
+            case ev.ContactRead(site, contact):
+                self.contacts[site] = (contact, datetime.now())
+            case ev.AppliancesChanged(appliances):
+                self.appliances = appliances
+            case ev.SessionBegan(session):
+                self.session, self.holds = session, frozenset()
+            case ev.Held(_, reasons):
+                self.holds = reasons
+            case ev.SessionEnded():
+                self.session, self.holds = None, frozenset()
+            case Disconnected():
+                self._forget()
+            case _:
+                return False
+        return True

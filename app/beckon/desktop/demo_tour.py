@@ -1,0 +1,70 @@
+"""The demo in the workstation: a fast-forwarded calibration, then home mode at its real pace."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import cast
+
+from PySide6.QtCore import QObject, QTimer
+
+from beckon.boards.board import load_boards
+from beckon.contracts.device import SimulatedDevice
+from beckon.control import demo
+from beckon.control.events import Acted, Connected, Progress
+from beckon.control.rig import Rig
+from beckon.desktop.main_window import MainWindow
+from beckon.desktop.pages.calibrate import CalibratePage
+from beckon.desktop.pages.home import HomePage
+from beckon.desktop.presenter import IN_WORKSTATION
+from beckon.desktop.steps.p300 import P300Step
+from beckon.records.store import Patient
+from beckon_resources import tr
+
+RESULT_SHOWN_MS = 3000
+
+
+class DemoTour(QObject):
+    def __init__(
+        self, window: MainWindow, patient: Patient, acted: Callable[[Acted], None]
+    ) -> None:
+        super().__init__(window)
+        self._window, self._workspace, self._acted = window, window.workspace, acted
+        self._errands = load_boards(patient.profile.control.board).errands
+        self.summary = demo.Summary(intended=len(self._errands))
+        self._workspace.choose(patient.id)
+        self._workspace.change_equipment(monitor=IN_WORKSTATION)
+        self._workspace.connection.happened.connect(self._follow)
+        self._touring = False
+        window.go_to("calibrate")
+        self._step = cast(
+            P300Step, cast(CalibratePage, window.pages["calibrate"]).open_step("p300")
+        )
+        self._words = tr("Fast-forwarding the simulated patient's calibration…")
+        work = partial(demo.calibrate, self._workspace.store, patient, self._report)
+        self._step.await_result(self._words, work, self._linger)
+
+    def _report(self, progress: Progress) -> None:
+        show = partial(self._step.waiting.show_wait, self._words, progress.done, progress.total)
+        self._workspace.sums.post(show)
+
+    def _linger(self) -> None:
+        QTimer.singleShot(RESULT_SHOWN_MS, self, self._connect)
+
+    def _connect(self) -> None:
+        if patient := self._workspace.patient:
+            self._touring = True
+            self._workspace.connection.open(patient.profile.equipment)
+
+    def _follow(self, event: object) -> None:
+        if isinstance(event, Connected) and self._touring:
+            self._touring = False
+            self._window.go_to("home")
+            cast(HomePage, self._window.pages["home"]).monitor.board.setFocus()
+            self._workspace.connection.ask(self._send_on_errands)
+            self._workspace.start_home()
+        elif isinstance(event, Acted):
+            self._acted(event)
+
+    def _send_on_errands(self, rig: Rig) -> None:
+        if isinstance(simulator := rig.link.device, SimulatedDevice):
+            simulator.run_errands(self._errands)
+            rig.listeners.append(lambda event: self.summary.count(event, simulator.intent))

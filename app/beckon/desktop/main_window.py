@@ -1,0 +1,142 @@
+"""The workstation: a rail of pages in the order of the work."""
+
+from functools import partial
+
+from PySide6.QtCore import QSize
+from PySide6.QtGui import QCloseEvent, QKeySequence
+from PySide6.QtWidgets import (
+    QApplication,
+    QFrame,
+    QMessageBox,
+    QPushButton,
+    QStackedWidget,
+    QWidget,
+)
+
+from beckon.control.clock import Clock, real_time
+from beckon.control.events import Connected, SessionBegan
+from beckon.desktop.header import Header
+from beckon.desktop.pages.calibrate import CalibratePage
+from beckon.desktop.pages.connect import ConnectPage
+from beckon.desktop.pages.electrodes import ElectrodesPage
+from beckon.desktop.pages.home import HomePage
+from beckon.desktop.pages.page import Page
+from beckon.desktop.pages.patients import PatientsPage
+from beckon.desktop.pages.sessions import SessionsPage
+from beckon.desktop.workspace import Workspace
+from beckon.records.store import Store
+from beckon_resources import tr
+from beckon_widgets.parts import STRETCH, button, column, label, row
+from beckon_widgets.status import Banner
+from beckon_widgets.theme import SERIES, Level, apply_theme, icon
+
+PAGES: dict[str, type[Page]] = {
+    "patients": PatientsPage,
+    "connect": ConnectPage,
+    "electrodes": ElectrodesPage,
+    "calibrate": CalibratePage,
+    "home": HomePage,
+    "sessions": SessionsPage,
+}
+
+
+class MainWindow(QWidget):
+    def __init__(self, store: Store, clock: Clock | None = None) -> None:
+        super().__init__()
+        self.setWindowTitle("Beckon")
+        self.setWindowIcon(icon("hand-wave", SERIES[0]))
+        self.workspace = workspace = Workspace(store, clock or real_time(), self)
+        self._dark = store.setting("theme") == "dark"
+        self._closed = False
+        self.header, self.banner = Header(workspace), Banner(dismissible=True)
+        self.pages = {name: page(workspace) for name, page in PAGES.items()}
+        self.rail: dict[str, QPushButton] = {}
+        self._stack = QStackedWidget()
+        for page in self.pages.values():
+            self._stack.addWidget(page)
+        body = column(self.banner, (self._stack, 1))
+        body.setContentsMargins(20, 12, 20, 16)
+        self.setLayout(
+            row(self._build_rail(), (column(self.header, (body, 1), spacing=0), 1), spacing=0)
+        )
+        workspace.noticed.connect(self._notice)
+        workspace.page_wanted.connect(self.go_to)
+        workspace.connection.happened.connect(self._follow)
+        workspace.presenter.left.connect(self._come_forward)
+        workspace.read_appliances()
+        self._apply_theme()
+        self._current = "patients"
+        self.go_to("patients")
+        self.resize(QSize(1366, 740).boundedTo(self.screen().availableSize()))
+
+    def go_to(self, name: str) -> None:
+        if name == self._current or self.pages[self._current].may_leave():
+            self._current = name
+            self._stack.setCurrentWidget(self.pages[name])
+        for each, entry in self.rail.items():
+            entry.setChecked(each == self._current)
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if self._closed:
+            return
+        if event.spontaneous() and not self._may_close():
+            event.ignore()
+            return
+        self._closed = True
+        self.workspace.close()
+
+    def _may_close(self) -> bool:
+        if self.workspace.connection.session:
+            question = tr("A session is running, and the patient will lose their screen. Quit?")
+        elif not self.pages[self._current].may_leave():
+            question = tr("Some changes cannot be saved as they are. Quit without them?")
+        else:
+            return True
+        answers = QMessageBox.StandardButton
+        answer = QMessageBox.question(
+            self, "Beckon", question, answers.Yes | answers.No, answers.No
+        )
+        return answer == answers.Yes
+
+    def _build_rail(self) -> QFrame:
+        for number, (name, page) in enumerate(self.pages.items(), start=1):
+            entry = button(tr(page.title), partial(self.go_to, name), "rail", page.symbol)
+            entry.setCheckable(True)
+            entry.setIconSize(QSize(22, 22))
+            entry.setShortcut(QKeySequence(f"Ctrl+{number}"))
+            entry.setToolTip(f"Ctrl+{number}")
+            self.rail[name] = entry
+        self.theme_button = button("", self._switch_theme, "rail", "theme-light-dark")
+        name_plate = label("Beckon", "title")
+        name_plate.setContentsMargins(12, 2, 0, 14)
+        layout = column(name_plate, *self.rail.values(), STRETCH, self.theme_button, spacing=2)
+        layout.setContentsMargins(8, 8, 8, 8)
+        rail = QFrame()
+        rail.setObjectName("rail")
+        rail.setLayout(layout)
+        rail.setMinimumWidth(164)
+        return rail
+
+    def _switch_theme(self) -> None:
+        self._dark = not self._dark
+        name = self._apply_theme()
+        self.workspace.disk.run(lambda: self.workspace.store.set_setting("theme", name))
+
+    def _apply_theme(self) -> str:
+        name, app = "dark" if self._dark else "light", QApplication.instance()
+        if isinstance(app, QApplication):
+            apply_theme(app, name)
+        self.theme_button.setText(" " + (tr("Light theme") if self._dark else tr("Dark theme")))
+        return name
+
+    def _notice(self, level: Level, message: str) -> None:
+        self.banner.show_message(Level(level), message)
+
+    def _follow(self, event: object) -> None:
+        if isinstance(event, Connected | SessionBegan):
+            self.banner.hide()  # it spoke of an earlier attempt
+
+    def _come_forward(self) -> None:
+        self.go_to("home" if self.workspace.connection.running("home") else "calibrate")
+        self.raise_()
+        self.activateWindow()

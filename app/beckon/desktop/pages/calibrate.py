@@ -1,0 +1,175 @@
+"""The calibration wizard. The paradigm names the steps, and each step runs itself."""
+
+from PySide6.QtWidgets import QStackedWidget
+
+from beckon.desktop.control_form import ControlForm
+from beckon.desktop.pages.page import Page
+from beckon.desktop.steps import STEPS
+from beckon.desktop.steps.step import Step
+from beckon.desktop.words import source_badge, verdict_status, when
+from beckon.desktop.workspace import Workspace
+from beckon.errors import BeckonError
+from beckon.records.store import Calibration
+from beckon.registry import PARADIGMS
+from beckon_resources import tr
+from beckon_widgets.parts import STRETCH, Table, button, card, column, holder, label, row, scrolling
+from beckon_widgets.status import Banner
+from beckon_widgets.theme import Level
+
+
+class CalibratePage(Page):
+    title = "Calibrate"
+    symbol = "target"
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self.steps: dict[str, Step] = {}
+        self._route: list[str] = []
+        self._shown_for: int | None = None
+        self._edited = False
+        self.control, self.problem = ControlForm(), Banner()
+        self.control.edited.connect(self._on_edit)
+        self.history = Table(tr("Calibrations"), [tr("Date"), tr("Response"), tr("Paradigm"), ""])
+        self.history.itemSelectionChanged.connect(self._enable_actions)
+        self.history.itemActivated.connect(self._open)
+        self._no_history = label(
+            tr("None yet. Each calibration is kept here with its date."), "muted"
+        )
+        self.open_button = button(tr("Open"), self._open)
+        self.use_button = button(tr("Use this one"), self._use)
+        self.begin_button = button(tr("Next: Instructions"), self._begin, "primary")
+        settings = card(
+            tr("Way of control"), self.problem, (scrolling(column(self.control, STRETCH)), 1)
+        )
+        earlier = card(
+            tr("Calibrations"),
+            self._no_history,
+            (self.history, 1),
+            row(self.open_button, self.use_button, STRETCH),
+        )
+        self._set_up = holder(
+            column((row((settings, 1), (earlier, 1)), 1), row(STRETCH, self.begin_button))
+        )
+        self._stack, self._trail = QStackedWidget(), label(role="muted")
+        self._stack.addWidget(self._set_up)
+        self.set_content(self._stack, self._trail)
+        workspace.patient_chosen.connect(self._to_set_up)
+
+    def refresh(self) -> None:
+        patient, calibrations = self.workspace.patient, self.workspace.calibrations
+        if patient and patient.id != self._shown_for:
+            self._shown_for, self._edited = patient.id, False
+            self.control.show_control(patient.profile.control)
+        selected = self.history.currentRow()
+        self.history.fill([_history_row(calibration) for calibration in calibrations])
+        self.history.selectRow(max(selected, 0))
+        self._no_history.setVisible(not calibrations)
+        self.begin_button.setEnabled(self.connection.session is None)
+        self._enable_actions()
+        self._draw_trail()
+
+    def may_leave(self) -> bool:
+        patient = self.workspace.patient
+        if self._edited and patient:
+            try:
+                self.workspace.change_control(**vars(self.control.control(patient.profile.control)))
+            except BeckonError as error:
+                self.problem.show_message(Level.BAD, str(error))
+                return False
+        self._edited = False
+        self.problem.hide()
+        return True
+
+    def step(self, signal: str) -> Step:
+        if signal not in self.steps:
+            self.steps[signal] = step = STEPS[signal](self.workspace)
+            step.completed.connect(self._advance)
+            step.abandoned.connect(self._to_set_up)
+            self._stack.addWidget(step)
+        return self.steps[signal]
+
+    def open_step(self, signal: str) -> Step:
+        """Show one step by itself."""
+        self._route = [signal]
+        return self._show(signal)
+
+    def _on_edit(self) -> None:
+        self._edited = True
+
+    def _begin(self) -> None:
+        if not self.may_leave() or not (patient := self.workspace.patient):
+            return
+        name = patient.profile.control.paradigm.name
+        problem = PARADIGMS.error(name)
+        signals = [] if problem else list(PARADIGMS.load(name).signals)
+        if unknown := [signal for signal in signals if signal not in STEPS]:
+            problem = tr("Beckon cannot calibrate {signals}.").format(signals=", ".join(unknown))
+        if problem:
+            self.problem.show_message(Level.BAD, problem)
+        else:
+            self._route = signals
+            self._enter(0)
+
+    def _advance(self) -> None:
+        self._enter(self._place())
+
+    def _enter(self, index: int) -> None:
+        if index < len(self._route):
+            self._show(self._route[index]).begin()
+        else:
+            self._to_set_up()
+            self.go_to("home")
+
+    def _show(self, signal: str) -> Step:
+        self._stack.setCurrentWidget(self.step(signal))
+        self._draw_trail()
+        return self.step(signal)
+
+    def _to_set_up(self) -> None:
+        self._route, self._shown_for = [], None
+        self._stack.setCurrentWidget(self._set_up)
+        self.refresh()
+
+    def _place(self) -> int:
+        """0 at the set-up, and from 1 at the steps."""
+        widgets = [self._set_up, *(self.steps.get(signal) for signal in self._route)]
+        return widgets.index(self._stack.currentWidget())
+
+    def _draw_trail(self) -> None:
+        place = self._place()
+        words = tr("Step {number} of {count}: {title}")
+        title = tr(STEPS[self._route[place - 1]].title) if place else ""
+        self._trail.setText(
+            words.format(number=place, count=len(self._route), title=title) if place else ""
+        )
+
+    def _selected(self) -> Calibration | None:
+        index, calibrations = self.history.currentRow(), self.workspace.calibrations
+        return calibrations[index] if 0 <= index < len(calibrations) else None
+
+    def _enable_actions(self) -> None:
+        chosen = self._selected()
+        self.open_button.setEnabled(chosen is not None)
+        self.use_button.setEnabled(chosen is not None and chosen.usable and not chosen.in_use)
+
+    def _open(self) -> None:
+        if (chosen := self._selected()) and self.may_leave():
+            self.open_step(chosen.signal).review(chosen)
+
+    def _use(self) -> None:
+        workspace = self.workspace
+        if chosen := self._selected():
+            workspace.disk.run(
+                lambda: workspace.store.use_calibration(chosen.id),
+                lambda _: workspace.reload_records(),
+            )
+
+
+def _history_row(calibration: Calibration) -> tuple[str, tuple[Level, str], str, str]:
+    notes = (tr("In use") * calibration.in_use, source_badge(calibration.source))
+    return (
+        when(calibration.created),
+        verdict_status(calibration.verdict),
+        calibration.control.paradigm.name,
+        ", ".join(filter(None, notes)),
+    )

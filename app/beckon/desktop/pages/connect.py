@@ -1,0 +1,154 @@
+"""Connect: pick a device, say where its inputs are, and watch the signal."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QComboBox, QGridLayout, QStackedLayout, QWidget
+
+from beckon.control.events import Connected
+from beckon.desktop.live_scope import LiveScope
+from beckon.desktop.pages.page import Page
+from beckon.desktop.plugin_picker import PluginPicker
+from beckon.desktop.workspace import Workspace
+from beckon.errors import BeckonError
+from beckon.registry import DEVICES
+from beckon.signals import montage
+from beckon.signals.sites import POSITIONS
+from beckon.signals.stream import Role
+from beckon_resources import tr
+from beckon_widgets.parts import (
+    STRETCH,
+    button,
+    card,
+    choose,
+    column,
+    combo,
+    label,
+    restyle,
+    row,
+    scrolling,
+)
+from beckon_widgets.status import Banner
+from beckon_widgets.theme import Level
+
+
+class ConnectPage(Page):
+    title = "Connect"
+    symbol = "connection"
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self.device = PluginPicker(tr("Device"), DEVICES)
+        self.problem = Banner()
+        self.inputs: dict[str, tuple[QComboBox, QComboBox]] = {}
+        self._inputs_area = scrolling(column())
+        self._device_card = card(tr("Device"), (scrolling(column(self.device, STRETCH)), 1))
+        self._montage_card = card(
+            tr("Montage"),
+            label(
+                tr("Say where each input's electrode is, and what it records."), "muted", wrap=True
+            ),
+            (self._inputs_area, 1),
+        )
+        self.scope = LiveScope(self.connection)
+        waiting = label(tr("The live signal appears here once you connect."), "muted")
+        waiting.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._signal = QStackedLayout()
+        self._signal.addWidget(waiting)
+        self._signal.addWidget(self.scope)
+        side = QWidget()
+        side.setLayout(column(self.problem, (self._device_card, 1), (self._montage_card, 1)))
+        side.setFixedWidth(360)
+        self.connect_button = button("", self._connect_or_disconnect)
+        self.next_button = button(
+            tr("Next: Electrodes"), lambda: self.go_to("electrodes"), "primary"
+        )
+        self.set_content(
+            row(side, (card("", (self._signal, 1)), 1)), self.connect_button, self.next_button
+        )
+        self._shown_for: int | None = None
+        self.connection.happened.connect(self._follow)
+
+    def refresh(self) -> None:
+        patient, connected = self.workspace.patient, self.connection.device is not None
+        if patient and patient.id != self._shown_for:
+            self._shown_for = patient.id
+            self.device.show_choice(patient.profile.equipment.device)
+            self.problem.hide()
+        active, idle = self.connection.active, self.connection.session is None
+        self.connect_button.setText(
+            tr("Disconnect") if connected else tr("Cancel") if active else tr("Connect")
+        )
+        restyle(self.connect_button, "role", "" if active else "primary")
+        self.connect_button.setEnabled(idle)
+        self.next_button.setVisible(connected)
+        self.device.setEnabled(not active)
+        self._device_card.setVisible(not connected)
+        self._montage_card.setVisible(connected)
+        self._montage_card.setEnabled(idle)
+        self._signal.setCurrentIndex(int(connected))
+
+    def may_leave(self) -> bool:
+        # A montage that is half changed is not in force, and must not seem to be.
+        return not (self.connection.device and self.problem.text())
+
+    def _connect_or_disconnect(self) -> None:
+        self.problem.hide()
+        if self.connection.active:
+            self.connection.close()
+            return
+        try:
+            choice = self.device.choice()
+        except BeckonError as error:
+            self.problem.show_message(Level.BAD, str(error))
+            return
+        if patient := self.workspace.patient:
+            before = patient.profile.equipment
+            kept = before.montage if choice.name == before.device.name else ()
+            self.workspace.change_equipment(device=choice, montage=kept)
+            self.connection.open(before.changed(device=choice, montage=kept))
+
+    def _follow(self, event: object) -> None:
+        if isinstance(event, Connected) and (patient := self.workspace.patient):
+            placements = montage.complete(patient.profile.equipment.montage, event.inputs)
+            if placements != self._placements():
+                self._draw_montage(placements)
+
+    def _draw_montage(self, placements: tuple[montage.Placement, ...]) -> None:
+        grid, self.inputs = QGridLayout(), {}
+        for index, heading in enumerate((tr("Input"), tr("Site"), tr("Role"))):
+            grid.addWidget(label(heading, "muted"), 0, index)
+        roles = [(tr("EEG"), Role.EEG), (tr("EOG"), Role.EOG), (tr("Off"), Role.OFF)]
+        for number, placement in enumerate(placements, start=1):
+            sites = dict.fromkeys([*sorted(POSITIONS), placement.input, placement.site])
+            site = combo(
+                tr("Site of input {number}").format(number=number), [(s, s) for s in sites]
+            )
+            role = combo(tr("Role of input {number}").format(number=number), roles)
+            choose(site, placement.site)
+            choose(role, placement.role)
+            self.inputs[placement.input] = (site, role)
+            for index, cell in enumerate((label(f"{number}  {placement.input}"), site, role)):
+                grid.addWidget(cell, number, index)
+            site.currentIndexChanged.connect(self._apply_montage)
+            role.currentIndexChanged.connect(self._apply_montage)
+        content = QWidget()
+        content.setObjectName("scrolled")
+        content.setLayout(column(grid, STRETCH))
+        self._inputs_area.setWidget(content)
+
+    def _placements(self) -> tuple[montage.Placement, ...]:
+        return tuple(
+            montage.Placement(input=name, site=site.currentData(), role=role.currentData())
+            for name, (site, role) in self.inputs.items()
+        )
+
+    def _apply_montage(self) -> None:
+        placements = self._placements()
+        try:
+            if self.connection.device:
+                montage.apply(placements, self.connection.device.inputs)
+        except BeckonError as error:
+            self.problem.show_message(Level.BAD, str(error))
+            return
+        self.problem.hide()
+        self.workspace.change_equipment(montage=placements)
+        self.connection.ask(lambda rig: rig.place(placements))

@@ -1,0 +1,132 @@
+"""Electrodes: impedance is swept for as long as the page is in view."""
+
+from PySide6.QtGui import QHideEvent
+
+from beckon.control.events import Connected, ContactRead
+from beckon.desktop.pages.page import Need, Page
+from beckon.desktop.words import health_status
+from beckon.desktop.workspace import Workspace
+from beckon.signals.contact import LIMIT_KOHM, Contact, Electrode, Grade
+from beckon.signals.quality import Health
+from beckon.signals.sites import POSITIONS
+from beckon_resources import tr
+from beckon_widgets.head_map import HeadMap, Site
+from beckon_widgets.parts import Table, button, card, choose, column, combo, label, row
+from beckon_widgets.status import Banner
+from beckon_widgets.theme import Level
+
+_LEVELS = {Grade.GOOD: Level.GOOD, Grade.FAIR: Level.WARNING, Grade.POOR: Level.BAD}
+
+
+class ElectrodesPage(Page):
+    title = "Electrodes"
+    symbol = "head-dots-horizontal"
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self._sweeping, self._measuring = False, ""
+        kinds = {Electrode.GEL: tr("Gel"), Electrode.SALINE: tr("Saline"), Electrode.DRY: tr("Dry")}
+        words = tr("{kind}: up to {limit:g} kΩ")
+        self.kind = combo(
+            tr("Electrode type"),
+            [
+                (words.format(kind=name, limit=LIMIT_KOHM[kind]), kind)
+                for kind, name in kinds.items()
+            ],
+        )
+        self.kind.activated.connect(self._kind_picked)
+        self.summary, self.head = Banner(), HeadMap()
+        self.table = Table(
+            tr("Contacts"), [tr("Site"), tr("Contact"), tr("Measured"), tr("What to do")]
+        )
+        self.next_button = button(tr("Next: Calibrate"), lambda: self.go_to("calibrate"), "primary")
+        views = row((card("", (self.head, 1)), 4), (card("", (self.table, 1)), 5))
+        self.set_content(
+            column(self.summary, (views, 1)),
+            label(tr("Electrode type")),
+            self.kind,
+            self.next_button,
+        )
+        self.connection.happened.connect(self._follow)
+
+    def need(self) -> Need | None:
+        return self.need_patient() or self.need_device()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self._sweep(False)
+
+    def refresh(self) -> None:
+        device, patient = self.connection.device, self.workspace.patient
+        if not (device and patient):
+            return
+        self._sweep(device.measures_contact and self.connection.session is None)
+        electrode = patient.profile.equipment.electrode
+        choose(self.kind, electrode)
+        self.kind.setEnabled(device.measures_contact)
+        health = dict(zip(device.stream.names, self.connection.health, strict=False))
+        rows, sites, levels = [], [], {}
+        for name in device.stream.names:
+            level, reading, measured, advice = Level.NONE, tr("Waiting"), "", ""
+            if name in self.connection.contacts:
+                contact, at = self.connection.contacts[name]
+                level, reading = _LEVELS[contact.grade(electrode)], _reading(contact)
+                measured, advice = f"{at:%H:%M:%S}", contact.advice(electrode)
+            elif not self._sweeping and name in health:
+                (level, reading), advice = health_status(health[name]), _advice(health[name])
+            levels[name] = level
+            rows.append((name, (level, reading), measured, advice))
+            if name in POSITIONS:
+                sites.append(Site(name, *POSITIONS[name], level, name == self._measuring))
+        self.table.fill(rows)
+        self.table.resizeRowsToContents()
+        self.head.set_sites(sites)
+        self._summarise(levels, device.measures_contact)
+
+    def _summarise(self, levels: dict[str, Level], measures_contact: bool) -> None:
+        if self._sweeping:
+            how = tr(
+                "Each electrode is measured in turn, again and again, while this page is open."
+            )
+        elif measures_contact:
+            how = tr("Impedance is not measured during a session, since that disturbs the signal.")
+        else:
+            how = tr("This device cannot measure impedance, so the signal's quality is shown.")
+        if bad := [name for name, level in levels.items() if level in (Level.WARNING, Level.BAD)]:
+            worst = Level.BAD if Level.BAD in levels.values() else Level.WARNING
+            self.summary.show_message(
+                worst, how, tr("Attend to {sites}").format(sites=", ".join(bad))
+            )
+        elif Level.NONE in levels.values():
+            self.summary.show_message(Level.INFO, how, tr("Measuring…"))
+        else:
+            self.summary.show_message(Level.GOOD, how, tr("Every electrode is good"))
+
+    def _sweep(self, sweeping: bool) -> None:
+        if sweeping != self._sweeping:
+            self._sweeping, self._measuring = sweeping, ""
+            self.connection.ask(lambda rig: rig.check_contacts(sweeping))
+
+    def _follow(self, event: object) -> None:
+        if isinstance(event, ContactRead) and self._sweeping:
+            self._measuring = event.next_site
+        elif isinstance(event, Connected):
+            self._sweeping = False
+
+    def _kind_picked(self) -> None:
+        self.workspace.change_equipment(electrode=self.kind.currentData())
+
+
+def _reading(contact: Contact) -> str:
+    if contact.kohm is None:
+        return tr("railed")
+    return f"{contact.kohm:.1f} kΩ" if contact.kohm < 100 else f"{contact.kohm:.0f} kΩ"
+
+
+def _advice(health: Health) -> str:
+    return {
+        Health.GOOD: "",
+        Health.MAINS: tr("Reseat it, check the ground, and move power cables away."),
+        Health.NOISY: tr("Reseat it, and let the jaw and neck relax."),
+        Health.FLAT: tr("Check that its lead is plugged in."),
+        Health.RAILED: tr("Reseat it, and check the reference electrode."),
+    }[health]

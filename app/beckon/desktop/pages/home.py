@@ -1,0 +1,100 @@
+"""Home: start, pause and stop home mode, and watch it."""
+
+from beckon.boards.board import VIRTUAL_HOME, Action
+from beckon.control import workflow
+from beckon.control.events import Hold
+from beckon.desktop.home_monitor import HomeMonitor
+from beckon.desktop.monitor_picker import MonitorPicker
+from beckon.desktop.pages.page import Need, Page
+from beckon.desktop.patient_window import LEAVE_CHORD
+from beckon.desktop.words import when
+from beckon.desktop.workspace import Workspace
+from beckon.errors import BeckonError
+from beckon_resources import tr
+from beckon_widgets.parts import button, column, label, restyle, row
+from beckon_widgets.status import Banner
+from beckon_widgets.theme import Level
+
+
+class HomePage(Page):
+    title = "Home"
+    symbol = "home"
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self.monitor = HomeMonitor(self.connection)
+        workspace.presenter.mirror("home", self.monitor.board)
+        self.screen_picker = MonitorPicker(workspace)
+        self.start_button = button(tr("Start home mode"), workspace.start_home, "primary")
+        self.pause_button = button("", self._pause_or_resume)
+        self.stop_button = button(tr("Stop"), self.connection.stop_session, symbol="stop")
+        self.alarm = Banner()
+        self.alarm_button = button(tr("I am here: clear the alarm"), self._clear_alarm)
+        self.footnote = label(role="muted", wrap=True)
+        self.set_content(
+            column(
+                row((self.alarm, 1), self.alarm_button), (self.monitor, 1), self.footnote, spacing=8
+            ),
+            self.screen_picker,
+            self.start_button,
+            self.pause_button,
+            self.stop_button,
+        )
+        workspace.patient_chosen.connect(self.monitor.clear_selections)
+
+    def need(self) -> Need | None:
+        if self.connection.running("home"):
+            return None
+        if self.connection.session:
+            return Need(tr("A calibration is running."), tr("Go to Calibrate"), "calibrate")
+        if self.workspace.patient and not any(each.in_use for each in self.workspace.calibrations):
+            words = tr("Home mode needs a usable calibration of this patient.")
+            return Need(words, tr("Go to Calibrate"), "calibrate")
+        return self.need_patient() or self.need_device()
+
+    def refresh(self) -> None:
+        running, paused = self.connection.running("home"), Hold.PAUSED in self.connection.holds
+        for control in (self.screen_picker, self.start_button):
+            control.setVisible(not running)
+        for control in (self.pause_button, self.stop_button):
+            control.setVisible(running)
+        self.pause_button.setText(tr("Resume") if paused else tr("Pause"))
+        restyle(self.pause_button, "role", "primary" if paused else "")
+        raised = any(a.kind == "alarm" and a.active for a in self.connection.appliances.values())
+        self.alarm.show_message(Level.BAD, tr("The patient has called for help (SOS)."))
+        self.alarm.setVisible(raised)
+        self.alarm_button.setVisible(raised)
+        try:
+            self._describe(running)
+        except BeckonError as error:
+            self.footnote.setText(str(error))
+
+    def _describe(self, running: bool) -> None:
+        if not (patient := self.workspace.patient):
+            return
+        calibration = workflow.calibration_in_use(self.workspace.calibrations)
+        control = workflow.control_in_force(patient.profile, calibration)
+        boards = workflow.boards_for(patient.profile, control)
+        self.monitor.board.errands = self.workspace.presenter.window.errands = boards.errands
+        if not running:
+            self.monitor.show_idle(boards.home, tr("Not started"))
+        notes = [
+            tr("Calibration of {date}.").format(date=when(calibration.created)),
+            tr("{chord} pauses and leaves the fullscreen window.").format(chord=LEAVE_CHORD),
+        ]
+        if control != patient.profile.control:
+            notes.append(
+                tr("Its own paradigm and timing apply until you calibrate with the new ones.")
+            )
+        if any(
+            k.contact is not None and k.contact >= len(patient.profile.contacts)
+            for k in boards.keys
+        ):
+            notes.append(tr("A contact key has no number: add one under Patients."))
+        self.footnote.setText(" ".join(notes))
+
+    def _pause_or_resume(self) -> None:
+        self.connection.pause(Hold.PAUSED not in self.connection.holds)
+
+    def _clear_alarm(self) -> None:
+        self.workspace.act(Action(output=VIRTUAL_HOME, target="alarm", command="off"))

@@ -1,0 +1,182 @@
+"""Patients: create, edit, archive and search."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QCheckBox, QLineEdit, QListWidget, QListWidgetItem
+
+from beckon.desktop.pages.page import Need, Page
+from beckon.desktop.profile_form import ProfileForm
+from beckon.desktop.words import verdict_status, when
+from beckon.desktop.workspace import Workspace
+from beckon.errors import BeckonError
+from beckon_resources import tr
+from beckon_widgets.parts import STRETCH, button, card, column, label, restyle, row, scrolling
+from beckon_widgets.status import Banner, StatusLabel
+from beckon_widgets.theme import Level
+
+_ID = Qt.ItemDataRole.UserRole
+
+
+class PatientsPage(Page):
+    title = "Patients"
+    symbol = "account-multiple"
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self._adding = self._edited = False
+        self.search = QLineEdit(
+            placeholderText=tr("Search by name or number"), clearButtonEnabled=True
+        )
+        self.search.setAccessibleName(tr("Search patients"))
+        self.show_archived = QCheckBox(tr("Show archived"))
+        self.list = QListWidget()
+        self.list.setAccessibleName(tr("Patients"))
+        self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self._nobody = label(role="muted", wrap=True)
+        self._roster = card("", self.search, self._nobody, (self.list, 1), self.show_archived)
+        self._roster.setFixedWidth(300)
+
+        self.form, self.problem, self._calibrated = ProfileForm(), Banner(), StatusLabel()
+        self._heading = label(role="heading")
+        self.new_button = button(tr("New patient"), self._new, symbol="plus")
+        self.archive_button = button("", self._archive)
+        self.discard_button = button(tr("Discard changes"), self._show_patient)
+        self.save_button = button("", self._save_or_go_on, "primary")
+        self._editor = card(
+            "",
+            row(self._heading, STRETCH, self._calibrated),
+            self.problem,
+            (scrolling(column(self.form)), 1),
+            row(self.archive_button, STRETCH, self.discard_button, self.save_button),
+        )
+        self._hint = label(role="muted", wrap=True)
+        self._hint.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.set_content(row(self._roster, (self._editor, 1), (self._hint, 1)), self.new_button)
+
+        self.search.textChanged.connect(self._list_patients)
+        self.show_archived.toggled.connect(self._list_patients)
+        self.list.itemSelectionChanged.connect(self._picked, Qt.ConnectionType.QueuedConnection)
+        self.form.edited.connect(self._on_edit)
+        workspace.patient_chosen.connect(self._show_patient)
+
+    def need(self) -> Need | None:
+        return None
+
+    def may_leave(self) -> bool:
+        return not self._edited or self._save()
+
+    def refresh(self) -> None:
+        patient, in_session = self.workspace.patient, self.connection.session is not None
+        editing = self._adding or patient is not None
+        self._list_patients()
+        self._editor.setVisible(editing)
+        self._hint.setVisible(not editing)
+        self._hint.setText(
+            tr("Choose a patient on the left, or add a new one.")
+            if self.workspace.patients
+            else tr(
+                "Welcome to Beckon. Start with New patient.\nNo amplifier is needed to try it: "
+                "the next page offers a simulated patient."
+            )
+        )
+        self._heading.setText(tr("New patient") if self._adding else tr("Profile"))
+        restyle(self.new_button, "role", "" if editing else "primary")
+        # The session belongs to the patient at hand, who must not change under it.
+        for control in (self.new_button, self.list, self.archive_button):
+            control.setEnabled(not in_session)
+        unsaved = self._edited or self._adding
+        self.save_button.setText(tr("Save") if unsaved else tr("Next: Connect"))
+        self.discard_button.setVisible(unsaved)
+        self.archive_button.setVisible(not self._adding)
+        self.archive_button.setText(
+            tr("Restore") if patient and patient.archived else tr("Archive")
+        )
+        self._calibrated.setVisible(not self._adding)
+        if used := next((each for each in self.workspace.calibrations if each.in_use), None):
+            words = tr("Calibrated {date}").format(date=when(used.created))
+            self._calibrated.show_status(verdict_status(used.verdict)[0], words)
+        else:
+            self._calibrated.show_status(Level.NONE, tr("Not calibrated yet"))
+
+    def _list_patients(self) -> None:
+        words, current = self.search.text().casefold().split(), self.workspace.patient
+        self.list.blockSignals(True)
+        self.list.clear()
+        everybody = self.workspace.patients.values()
+        for patient in sorted(everybody, key=lambda each: each.profile.name.casefold()):
+            profile = patient.profile
+            found = all(word in f"{profile.name} {profile.reference}".casefold() for word in words)
+            if found and (self.show_archived.isChecked() or not patient.archived):
+                details = [f"#{patient.id}", profile.reference, tr("archived") * patient.archived]
+                item = QListWidgetItem(f"{profile.name}\n{'  ·  '.join(filter(None, details))}")
+                item.setData(_ID, patient.id)
+                self.list.addItem(item)
+                if current and patient.id == current.id:
+                    self.list.setCurrentItem(item)
+        self.list.blockSignals(False)
+        self._nobody.setText(tr("No patient matches.") if words else tr("No patients yet."))
+        self._nobody.setVisible(not self.list.count())
+
+    def _picked(self) -> None:
+        picked = [item.data(_ID) for item in self.list.selectedItems()]
+        adding = self._adding and self._edited
+        if picked and self.may_leave() and not adding:
+            self.workspace.choose(picked[0])
+        self._list_patients()
+
+    def _show_patient(self) -> None:
+        self._adding = self._edited = False
+        self.form.show_profile(self.workspace.patient.profile if self.workspace.patient else None)
+        self.form.setEnabled(True)
+        self.problem.hide()
+        self.refresh()
+
+    def _new(self) -> None:
+        if self.may_leave():
+            self.workspace.choose(None)
+            self._show_patient()
+            self._adding = True
+            self.search.clear()
+            self.refresh()
+            self.form.name.setFocus()
+
+    def _on_edit(self) -> None:
+        if not self._edited:
+            self._edited = True
+            self.refresh()
+
+    def _save_or_go_on(self) -> None:
+        if self._edited or self._adding:
+            self._save()
+        else:
+            self.go_to("connect")
+
+    def _save(self) -> bool:
+        patient = self.workspace.patient
+        if not self.form.isEnabled():
+            return True  # it is being written
+        try:
+            profile = self.form.profile(patient.profile if patient else None)
+        except BeckonError as error:
+            self._refuse(str(error))
+            return False
+        self._edited = False
+        if patient:
+            self.workspace.save(replace(patient, profile=profile))
+            self._show_patient()
+        else:
+            self.form.setEnabled(False)
+            self.workspace.add_patient(profile, self._refuse)
+        return True
+
+    def _refuse(self, reason: str) -> None:
+        self._edited = True
+        self.form.setEnabled(True)
+        self.problem.show_message(Level.BAD, reason, tr("Not saved"))
+
+    def _archive(self) -> None:
+        if self.may_leave() and (patient := self.workspace.patient):
+            self.workspace.save(replace(patient, archived=not patient.archived))
+            if not patient.archived:
+                self.workspace.choose(None)

@@ -1,0 +1,114 @@
+"""The fields of a patient's profile."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QPlainTextEdit, QSpinBox, QWidget
+
+from beckon.records.profile import Movement, Person, Profile, Seizures, Sight
+from beckon_resources import tr
+from beckon_widgets.parts import choose, column, combo, form, row
+
+CONTACTS = 2
+
+
+class ProfileForm(QWidget):
+    edited = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.name, self.reference = QLineEdit(), QLineEdit()
+        self.reference.setPlaceholderText(tr("Optional"))
+        self.movement = {
+            Movement.BLINK: QCheckBox(tr("Blinks at will")),
+            Movement.WINK: QCheckBox(tr("Winks")),
+            Movement.GAZE: QCheckBox(tr("Moves the eyes")),
+            Movement.JAW: QCheckBox(tr("Clenches the jaw")),
+            Movement.SWITCH: QCheckBox(tr("Presses a switch")),
+        }
+        ticks = QGridLayout()
+        for index, tick in enumerate(self.movement.values()):
+            ticks.addWidget(tick, *divmod(index, 3))
+            tick.toggled.connect(self.edited)
+        self.sight = combo(
+            "",
+            [
+                (tr("Not assessed"), Sight.UNKNOWN),
+                (tr("Sees the screen well"), Sight.GOOD),
+                (tr("Reduced: drooping lids, double vision or nystagmus"), Sight.REDUCED),
+                (tr("Cannot see the screen"), Sight.NONE),
+            ],
+        )
+        self.seizures = combo(
+            "",
+            [
+                (tr("Not asked yet"), Seizures.UNKNOWN),
+                (tr("None"), Seizures.NONE),
+                (tr("Has had seizures"), Seizures.SEIZURES),
+                (tr("Photosensitive"), Seizures.PHOTOSENSITIVE),
+            ],
+        )
+        self.distance = QSpinBox(minimum=20, maximum=400, suffix=" cm")
+        self.contacts = [(QLineEdit(), QLineEdit()) for _ in range(CONTACTS)]
+        self.notes = QPlainTextEdit(tabChangesFocus=True)
+        self.notes.setMinimumHeight(50)
+        layout = form(
+            (tr("Name"), self.name),
+            (tr("Record number"), self.reference),
+            (tr("Remaining movement"), ticks),
+            (tr("Sight"), self.sight),
+            (tr("Seizure history"), self.seizures),
+            (tr("Viewing distance"), self.distance),
+            *(
+                (tr("Contact {number}").format(number=number), row(*lines))
+                for number, lines in enumerate(self.contacts, start=1)
+            ),
+            (tr("Notes"), self.notes),
+        )
+        self.setLayout(column(layout))
+        for lines in self.contacts:
+            for line, what in zip(lines, (tr("Name on the key"), tr("Phone number")), strict=True):
+                line.setPlaceholderText(what)
+                line.setAccessibleName(what)
+        for line in (
+            self.name,
+            self.reference,
+            *(line for lines in self.contacts for line in lines),
+        ):
+            line.textChanged.connect(self.edited)
+        self.sight.currentIndexChanged.connect(self.edited)
+        self.seizures.currentIndexChanged.connect(self.edited)
+        self.distance.valueChanged.connect(self.edited)
+        self.notes.textChanged.connect(self.edited)
+
+    def show_profile(self, profile: Profile | None) -> None:
+        """None gives an empty form."""
+        shown = profile or Profile.model_construct(name="")
+        self.blockSignals(True)
+        self.name.setText(shown.name)
+        self.reference.setText(shown.reference)
+        for movement, tick in self.movement.items():
+            tick.setChecked(movement in shown.movement)
+        choose(self.sight, shown.sight)
+        choose(self.seizures, shown.seizures)
+        self.distance.setValue(shown.viewing_distance_cm)
+        for index, (name, number) in enumerate(self.contacts):
+            person = shown.contacts[index] if index < len(shown.contacts) else None
+            name.setText(person.name if person else "")
+            number.setText(person.number if person else "")
+        self.notes.setPlainText(shown.notes)
+        self.blockSignals(False)
+
+    def profile(self, before: Profile | None) -> Profile:
+        """What the form says, with the rest from `before`. Raises `BeckonError` if it is bad."""
+        typed = [(name.text(), number.text()) for name, number in self.contacts]
+        people = [Person.parse({"name": a, "number": b}) for a, b in typed if (a + b).strip()]
+        values = {
+            "name": self.name.text(),
+            "reference": self.reference.text(),
+            "movement": [movement for movement, tick in self.movement.items() if tick.isChecked()],
+            "sight": self.sight.currentData(),
+            "seizures": self.seizures.currentData(),
+            "viewing_distance_cm": self.distance.value(),
+            "contacts": [*people, *(before.contacts[CONTACTS:] if before else ())],
+            "notes": self.notes.toPlainText(),
+        }
+        return before.changed(**values) if before else Profile.parse(values)

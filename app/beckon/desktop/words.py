@@ -1,0 +1,68 @@
+"""How the app's values read on screen."""
+
+from datetime import datetime
+
+from beckon.fitting.forecast import TRIALS, Outlook
+from beckon.fitting.result import Verdict
+from beckon.signals.quality import Health
+from beckon.signals.stream import Source
+from beckon_resources import tr
+from beckon_widgets.theme import Level
+
+
+def source_badge(source: Source | None) -> str:
+    """Empty for a live patient."""
+    return {Source.SIMULATED: tr("SIMULATED"), Source.REPLAYED: tr("REPLAYED")}.get(
+        source or Source.LIVE, ""
+    )
+
+
+def health_status(health: Health) -> tuple[Level, str]:
+    return {
+        Health.GOOD: (Level.GOOD, tr("good")),
+        Health.MAINS: (Level.WARNING, tr("mains")),
+        Health.NOISY: (Level.WARNING, tr("noisy")),
+        Health.FLAT: (Level.BAD, tr("flat")),
+        Health.RAILED: (Level.BAD, tr("railed")),
+    }[health]
+
+
+def verdict_status(verdict: Verdict) -> tuple[Level, str]:
+    return {
+        Verdict.GOOD: (Level.GOOD, tr("Clear")),
+        Verdict.SLOW: (Level.WARNING, tr("Weak")),
+        Verdict.NONE: (Level.BAD, tr("No response")),
+    }[verdict]
+
+
+def when(moment: datetime) -> str:
+    return f"{moment.astimezone():%Y-%m-%d %H:%M}"
+
+
+def duration(seconds: float) -> str:
+    minutes, rest = divmod(round(seconds), 60)
+    if minutes >= 60:
+        return tr("{hours} h {minutes} min").format(hours=minutes // 60, minutes=minutes % 60)
+    words = tr("{minutes} min {seconds} s") if minutes else tr("{seconds} s")
+    return words.format(minutes=minutes, seconds=rest)
+
+
+def outlook_words(outlook: Outlook) -> str:
+    """Where the estimate saw no error, it says how few it could have seen, never "none"."""
+    if outlook.wrong:
+        wrong = tr("about 1 wrong key in {count}").format(count=round(1 / outlook.wrong))
+    else:
+        wrong = tr("under 1 wrong key in {count}").format(count=TRIALS)
+    if outlook.idle_per_hour >= 1.5:
+        idle = tr("about {count} unasked selections an hour").format(
+            count=round(outlook.idle_per_hour)
+        )
+    elif outlook.idle_per_hour:
+        idle = tr("about 1 unasked selection in {hours:.1f} h").format(
+            hours=1 / outlook.idle_per_hour
+        )
+    else:
+        idle = tr("under 1 unasked selection in {hours:.0f} h").format(hours=outlook.idle_hours)
+    return tr("About {seconds:.1f} s a selection, {wrong}, and {idle} of not attending.").format(
+        seconds=outlook.seconds, wrong=wrong, idle=idle
+    )

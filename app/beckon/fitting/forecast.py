@@ -1,0 +1,180 @@
+"""What held-out scores promise: accuracy against time, and the cost of each level of caution."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from beckon.decoding.evidence import FlashScore
+from beckon.decoding.stopping import CAUTION_LEVELS, Stopping
+from beckon.settings import Settings
+from beckon.signals.recording import count_items
+from beckon.signals.stream import Flags, Floats
+
+TRIALS = 200
+MAX_ROUNDS = 40
+ASSUMED_KEYS = 9  # for recordings that do not say which keys flashed
+
+
+class AccuracyCurve(Settings):
+    """The share of selections that the best key would get right after each round of flashes.
+
+    `resampled` means that the recording had no blocks, so that flashes were dealt into some.
+    """
+
+    seconds: tuple[float, ...]
+    accuracy: tuple[float, ...]
+    resampled: bool
+
+
+class Outlook(Settings):
+    """An estimate for one level of caution, from `TRIALS` trials of resampled scores.
+
+    `right` and `wrong` are shares of attempts; the rest select nothing. `idle_per_hour` counts
+    selections while nobody attends, over `idle_hours` of flashing.
+    """
+
+    caution: int
+    seconds: float
+    right: float
+    wrong: float
+    idle_per_hour: float
+    idle_hours: float
+
+
+@dataclass(frozen=True)
+class _Block:
+    """`scores` is (flashes,), `lit` is (flashes, keys), and a round is `round_size` flashes."""
+
+    scores: Floats
+    lit: Flags
+    target: int
+    round_size: int
+
+
+class Forecast:
+    def __init__(self, held_out: Sequence[Sequence[FlashScore]]) -> None:
+        scores = [score for recording in held_out for score in recording]
+        self._targets = _pairs([s for s in scores if s.flash.is_target])
+        self._others = _pairs([s for s in scores if not (s.flash.is_target or s.flash.idle)])
+        idle = _pairs([s for s in scores if s.flash.idle])
+        self._idle = idle if len(idle) else self._others
+        steps = np.concatenate([np.diff([s.flash.onset for s in part]) for part in held_out])
+        self.interval_s = float(np.median(steps))
+        self._delay_s = float(np.median([s.time - s.flash.onset for s in scores]))
+        self._blocks = [block for part in held_out for block in _blocks(part)]
+        self._rng = np.random.default_rng(0)
+
+    def accuracy_curve(self) -> AccuracyCurve:
+        blocks = self._blocks or self._dealt_blocks()
+        right = defaultdict(list)
+        for block in blocks:
+            rounds = len(block.scores) // block.round_size
+            gains = (block.scores[:, None] * block.lit)[: rounds * block.round_size]
+            by_round = gains.reshape(rounds, block.round_size, -1).sum(axis=1)
+            for first in range(rounds):  # starting from every round uses a short block fully
+                totals = np.roll(by_round, -first, axis=0).cumsum(axis=0)
+                best = totals == totals.max(axis=1, keepdims=True)
+                for done, share in enumerate(best[:, block.target] / best.sum(axis=1), start=1):
+                    right[done].append(share)
+        return AccuracyCurve(
+            seconds=tuple(self._seconds(done * blocks[0].round_size) for done in sorted(right)),
+            accuracy=tuple(float(np.mean(right[done])) for done in sorted(right)),
+            resampled=not self._blocks,
+        )
+
+    def outlooks(self) -> tuple[Outlook, ...]:
+        lit = self._pattern(MAX_ROUNDS)
+        wanted = self._rng.integers(lit.shape[1], size=TRIALS)
+        attending = self._shares(self._attended(lit, wanted), lit)
+        resting = self._shares(self._rng.choice(self._idle, (TRIALS, len(lit))), lit)
+        times_lit, outlooks = lit.cumsum(axis=0), []
+        best = attending.argmax(axis=-1)
+        # Only the leading key's share decides, so reduce once rather than for every level.
+        attending, resting = (s.max(axis=-1, keepdims=True) for s in (attending, resting))
+        for caution in CAUTION_LEVELS:
+            rule = Stopping(caution=caution)
+            stopped, at = _first(rule.certain(attending, times_lit))
+            correct = best[np.arange(TRIALS), at] == wanted
+            fired, idle_at = _first(rule.certain(resting, times_lit))
+            idle_hours = float((idle_at + 1).sum() * self.interval_s / 3600)
+            outlooks.append(
+                Outlook(
+                    caution=caution,
+                    seconds=self._seconds(float(at.mean()) + 1),
+                    right=float((stopped & correct).mean()),
+                    wrong=float((stopped & ~correct).mean()),
+                    idle_per_hour=float(fired.sum()) / idle_hours,
+                    idle_hours=idle_hours,
+                )
+            )
+        return tuple(outlooks)
+
+    def _seconds(self, flashes: float) -> float:
+        return (flashes - 1) * self.interval_s + self._delay_s
+
+    def _pattern(self, rounds: int) -> Flags:
+        """Which keys each flash lights, (flashes, keys), as in the calibration."""
+        if not self._blocks:
+            return np.tile(np.eye(ASSUMED_KEYS, dtype=bool), (rounds, 1))
+        block = self._blocks[0]
+        return np.resize(block.lit, (rounds * block.round_size, block.lit.shape[1]))
+
+    def _attended(self, lit: Flags, wanted: NDArray[np.int64]) -> Floats:
+        """Draw (trials, flashes, 2) scores for a patient who attends to the `wanted` keys."""
+        size = (len(wanted), len(lit))
+        hits, misses = (self._rng.choice(pool, size) for pool in (self._targets, self._others))
+        return np.where(lit.T[wanted][..., None], hits, misses)
+
+    def _dealt_blocks(self) -> list[_Block]:
+        lit = self._pattern(rounds=15)
+        drawn = self._attended(lit, np.zeros(TRIALS // 4, np.int64))
+        return [_Block(pairs[:, 0], lit, 0, ASSUMED_KEYS) for pairs in drawn]
+
+    @staticmethod
+    def _shares(pairs: Floats, lit: Flags) -> Floats:
+        rule = Stopping()
+        return rule.probabilities(rule.totals(rule.gains(pairs[..., 0], pairs[..., 1], lit)))
+
+
+def _pairs(scores: Sequence[FlashScore]) -> Floats:
+    return np.array([(score.score, score.idle) for score in scores]).reshape(-1, 2)
+
+
+def _first(certain: Flags) -> tuple[Flags, NDArray[np.int64]]:
+    """Whether each trial stops, and at which flash (the last, if it does not)."""
+    stopped = np.asarray(certain.any(axis=1))
+    return stopped, np.where(stopped, certain.argmax(axis=1), certain.shape[1] - 1)
+
+
+def _blocks(scores: Sequence[FlashScore]) -> list[_Block]:
+    """The attended blocks of one recording in which every key was shown."""
+    keys = count_items([score.flash for score in scores])
+    grouped: dict[int, list[FlashScore]] = defaultdict(list)
+    for score in scores:
+        if score.flash.selection is not None and score.flash.items and not score.flash.idle:
+            grouped[score.flash.selection].append(score)
+    blocks = []
+    for members in grouped.values():
+        lit = np.zeros((len(members), keys), bool)
+        for row, score in enumerate(members):
+            lit[row, list(score.flash.items)] = True
+        is_target = np.array([bool(score.flash.is_target) for score in members])
+        [targets] = np.nonzero((lit == is_target[:, None]).all(axis=0))
+        if len(targets) == 1 and lit.any(axis=0).all():
+            # A round lasts until every key has been lit and can be told from every other.
+            round_size = next(
+                size
+                for size in range(1, len(lit) + 1)
+                if size == len(lit) or _tells_keys_apart(lit[:size])
+            )
+            values = np.array([score.score for score in members])
+            blocks.append(_Block(values, lit, int(targets[0]), round_size))
+    return blocks
+
+
+def _tells_keys_apart(lit: Flags) -> bool:
+    counts = lit.sum(axis=0)
+    return bool(counts.min() == counts.max() > 0) and len({*map(bytes, lit.T)}) == lit.shape[1]

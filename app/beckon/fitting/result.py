@@ -1,0 +1,105 @@
+"""The account of a P300 calibration, and its verdict."""
+
+import math
+from collections.abc import Sequence
+from enum import StrEnum
+
+import numpy as np
+
+from beckon.decoding.erp import area_under_roc
+from beckon.decoding.evidence import FlashScore
+from beckon.decoding.stopping import Stopping
+from beckon.fitting.averages import Erp, average
+from beckon.fitting.forecast import AccuracyCurve, Forecast, Outlook
+from beckon.settings import Settings
+from beckon.signals.recording import Recording
+from beckon_resources import tr
+
+MIN_USABLE_AUC = 0.62  # below this, a selection takes minutes
+MIN_STANDARD_ERRORS = 3.5  # above chance, so that luck does not pass for a response
+GOOD_SECONDS = 15.0
+GOOD_RIGHT = 0.95
+
+
+class Verdict(StrEnum):
+    GOOD = "good"
+    SLOW = "slow"
+    NONE = "none"
+
+
+class P300Result(Settings):
+    """Every figure is cross-validated: no flash is scored by a fit that saw it."""
+
+    verdict: Verdict
+    auc: float
+    targets: int
+    flashes: int
+    flash_interval_s: float
+    erp: Erp
+    window_s: tuple[float, float]
+    curve: AccuracyCurve
+    outlooks: tuple[Outlook, ...]
+
+    @property
+    def usable(self) -> bool:
+        return self.verdict != Verdict.NONE
+
+    def outlook(self, caution: int) -> Outlook:
+        return next(outlook for outlook in self.outlooks if outlook.caution == caution)
+
+    def headline(self) -> str:
+        return {
+            Verdict.GOOD: tr("A clear response: this patient can select by attention."),
+            Verdict.SLOW: tr("A weak response: selection by attention will be slow."),
+            Verdict.NONE: tr("No usable response: do not use attention on this calibration."),
+        }[self.verdict]
+
+    def advice(self) -> str:
+        return {
+            Verdict.GOOD: tr("Start home mode, and stay for the first few selections."),
+            Verdict.SLOW: tr(
+                "Check the electrodes, add PO7, PO8 and Oz if they are missing, and calibrate "
+                "again with more cues. If it stays weak, allow more repetitions."
+            ),
+            Verdict.NONE: tr(
+                "Check the electrodes, and that the patient is awake, can see every key and "
+                "counts the cued key's flashes. Then calibrate again with a longer gap between "
+                "flashes. Drooping lids or double vision often prevent a response."
+            ),
+        }[self.verdict]
+
+
+def separation(held_out: Sequence[Sequence[FlashScore]]) -> tuple[float, bool]:
+    """The AUC over attended blocks, and whether it shows a usable response."""
+    attended = [score for part in held_out for score in part if not score.flash.idle]
+    labels = [bool(score.flash.is_target) for score in attended]
+    targets, others = sum(labels), len(labels) - sum(labels)
+    if not (targets and others):
+        return 0.5, False
+    auc = area_under_roc(np.array([score.score for score in attended]), labels)
+    chance_error = math.sqrt((targets + others + 1) / (12 * targets * others))
+    return auc, auc >= max(MIN_USABLE_AUC, 0.5 + MIN_STANDARD_ERRORS * chance_error)
+
+
+def assess(
+    recordings: Sequence[Recording],
+    held_out: Sequence[Sequence[FlashScore]],
+    window_s: tuple[float, float] | None,
+) -> P300Result:
+    forecast, erp = Forecast(held_out), average(recordings)
+    auc, usable = separation(held_out)
+    outlooks = forecast.outlooks()
+    usual = next(outlook for outlook in outlooks if outlook.caution == Stopping().caution)
+    quick = usual.right >= GOOD_RIGHT and usual.seconds <= GOOD_SECONDS
+    flashes = [score.flash for part in held_out for score in part]
+    return P300Result(
+        verdict=(Verdict.GOOD if quick else Verdict.SLOW) if usable else Verdict.NONE,
+        auc=auc,
+        targets=sum(bool(flash.is_target) for flash in flashes),
+        flashes=len(flashes),
+        flash_interval_s=forecast.interval_s,
+        erp=erp,
+        window_s=window_s or erp.found_window_s,
+        curve=forecast.accuracy_curve(),
+        outlooks=outlooks,
+    )

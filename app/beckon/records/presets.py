@@ -1,0 +1,50 @@
+"""Published systems, each a data file that names a montage, board, paradigm and method."""
+
+from typing import Any, Literal
+
+from pydantic import Field
+
+import beckon_resources
+from beckon.errors import BeckonError
+from beckon.records.profile import Control
+from beckon.registry import PARADIGMS
+from beckon.settings import Choice, Settings
+from beckon_resources import tr
+
+
+class Preset(Settings):
+    """`other_paradigms` holds the paper's settings for paradigms besides its first."""
+
+    format: Literal[1] = 1
+    title: str
+    about: str
+    control: Control
+    other_paradigms: dict[str, dict[str, Any]] = Field(default_factory=dict)
+
+    def with_paradigm(self, name: str) -> Control:
+        if name == self.control.paradigm.name:
+            return self.control
+        settings = self.other_paradigms.get(name, {})
+        return self.control.changed(paradigm=Choice(name=name, settings=settings))
+
+
+def preset_names() -> list[str]:
+    """The default first."""
+    return sorted(beckon_resources.names("presets"), key=lambda name: name != "default")
+
+
+def load_preset(name: str) -> Preset:
+    if name not in preset_names():
+        raise BeckonError(
+            tr("There is no preset {name}; there are {known}.").format(
+                name=name, known=", ".join(preset_names())
+            )
+        )
+    return Preset.parse(beckon_resources.read_text("presets", f"{name}.json"))
+
+
+def control_from(preset: str | None, paradigm: str | None) -> Control:
+    chosen = load_preset(preset or "default")
+    control = chosen.with_paradigm(paradigm) if paradigm else chosen.control
+    PARADIGMS.create(control.paradigm.name, control.paradigm.settings)
+    return control

@@ -1,0 +1,125 @@
+"""A patient's profile: what fitting needs to know, and how they are set up."""
+
+import re
+from enum import StrEnum
+from typing import Annotated
+
+from pydantic import Field, StringConstraints, field_validator
+
+from beckon.decoding.stopping import Stopping
+from beckon.settings import Choice, Settings
+from beckon.signals.contact import Electrode
+from beckon.signals.montage import Placement
+from beckon_resources import tr
+
+MAX_NAME = 120
+MAX_NOTES = 20_000
+
+Name = Annotated[str, StringConstraints(strip_whitespace=True, max_length=MAX_NAME)]
+
+
+class Movement(StrEnum):
+    BLINK = "blink"
+    WINK = "wink"
+    GAZE = "gaze"
+    JAW = "jaw"
+    SWITCH = "switch"
+
+
+class Sight(StrEnum):
+    UNKNOWN = "unknown"
+    GOOD = "good"
+    REDUCED = "reduced"
+    NONE = "none"
+
+
+class Seizures(StrEnum):
+    UNKNOWN = "unknown"
+    NONE = "none"
+    SEIZURES = "seizures"
+    PHOTOSENSITIVE = "photosensitive"
+
+
+class Person(Settings):
+    """Somebody whom the patient can call."""
+
+    name: Name = Field(title="Contact")
+    number: Name = Field(title="Contact")
+
+    @field_validator("name")
+    @classmethod
+    def _named(cls, name: str) -> str:
+        if not name:
+            raise ValueError(tr("a contact needs a name to show on the key"))
+        return name
+
+    @field_validator("number")
+    @classmethod
+    def _can_be_dialled(cls, number: str) -> str:
+        if not re.fullmatch(r"\+?[0-9 ()./-]*[0-9][0-9 ()./-]*", number):
+            raise ValueError(tr("a contact needs a phone number, in digits"))
+        return number
+
+
+class CalibrationPlan(Settings):
+    cues: int = Field(
+        9, ge=2, le=60, title="Cued keys", description="How many keys the patient attends to."
+    )
+    rests: int = Field(
+        4,
+        ge=0,
+        le=30,
+        title="Stretches of rest",
+        description="The keys flash while the patient ignores them, which teaches silence.",
+    )
+
+
+class Control(Settings):
+    """How the patient works the board, starting from `preset`.
+
+    `sites` are the channels to fit; none means all EEG.
+    """
+
+    preset: str = "default"
+    board: str = "home"
+    paradigm: Choice = Choice(name="single")
+    methods: dict[str, Choice] = Field(default_factory=dict)
+    sites: tuple[str, ...] = ()
+    stopping: Stopping = Stopping()
+    calibration: CalibrationPlan = CalibrationPlan()
+
+    def method(self, signal: str) -> Choice:
+        return self.methods.get(signal, Choice(name="auto"))
+
+
+class Equipment(Settings):
+    """`monitor` is a screen's name; None leaves the choice to Beckon."""
+
+    device: Choice = Choice(name="simulator")
+    montage: tuple[Placement, ...] = ()
+    electrode: Electrode = Electrode.GEL
+    monitor: str | None = None
+
+
+class Profile(Settings):
+    name: Name = Field(title="Name")
+    reference: Name = Field("", title="Record number")
+    movement: tuple[Movement, ...] = ()
+    sight: Sight = Sight.UNKNOWN
+    seizures: Seizures = Seizures.UNKNOWN
+    viewing_distance_cm: int = Field(60, ge=20, le=400, title="Viewing distance")
+    contacts: tuple[Person, ...] = ()
+    notes: str = Field("", max_length=MAX_NOTES, title="Notes")
+    equipment: Equipment = Equipment()
+    control: Control = Control()
+
+    @field_validator("name")
+    @classmethod
+    def _named(cls, name: str) -> str:
+        if not name:
+            raise ValueError(tr("a patient needs a name or an alias"))
+        return name
+
+    @property
+    def flash_risk(self) -> bool:
+        return self.seizures in (Seizures.SEIZURES, Seizures.PHOTOSENSITIVE)

@@ -1,0 +1,62 @@
+"""The JSON beside a recording: its format version, and what a BDF header cannot say."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Self
+
+from beckon.errors import BeckonError
+from beckon.files import write_whole
+from beckon.settings import Settings, refuse_newer
+from beckon.signals.stream import Role, Source, Stream
+from beckon_resources import tr
+
+FORMAT = 1
+
+
+class Sidecar(Settings):
+    """Stored under the key `Beckon`, beside the BIDS keys. The version covers all three files."""
+
+    format: int = FORMAT
+    task: str
+    rate_hz: float
+    source: Source
+    roles: dict[str, Role]
+    impedances_kohm: dict[str, float | None]
+
+    @classmethod
+    def describing(
+        cls, task: str, stream: Stream, source: Source, impedances_kohm: Mapping[str, float | None]
+    ) -> Self:
+        return cls(
+            task=task,
+            rate_hz=stream.rate_hz,
+            source=source,
+            roles={channel.name: channel.role for channel in stream.channels},
+            impedances_kohm=dict(impedances_kohm),
+        )
+
+    def write_beside(self, recording: Path) -> None:
+        values = {
+            "TaskName": self.task,
+            "SamplingFrequency": self.rate_hz,
+            "Beckon": self.model_dump(mode="json"),
+        }
+        write_whole(recording.with_suffix(".json"), json.dumps(values, indent=2).encode())
+
+    @classmethod
+    def read_beside(cls, recording: Path) -> Self | None:
+        """None where the recording is another program's."""
+        path = recording.with_suffix(".json")
+        if not path.is_file():
+            return None
+        try:
+            values = json.loads(path.read_bytes())
+            if "Beckon" not in values:
+                return None
+            refuse_newer(str(recording), values["Beckon"]["format"], FORMAT)
+            return cls.model_validate(values["Beckon"])
+        except (ValueError, LookupError, TypeError) as error:
+            raise BeckonError(
+                tr("{path} is damaged. Restore it, or move it away.").format(path=path)
+            ) from error

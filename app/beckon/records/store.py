@@ -1,0 +1,185 @@
+"""The data folder: patients and their calibrations, with the sessions beside them."""
+
+import json
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+import platformdirs
+
+from beckon.errors import BeckonError
+from beckon.fitting.model import Model
+from beckon.fitting.result import Verdict
+from beckon.records.database import Database
+from beckon.records.profile import Control, Profile
+from beckon.records.sessions import Sessions, timestamp
+from beckon.signals.stream import Source
+from beckon_resources import tr
+
+
+@dataclass(frozen=True)
+class Patient:
+    id: int
+    profile: Profile
+    archived: bool = False
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """`control` is how the patient was set up for it; `session_ids` hold its recordings."""
+
+    id: int
+    created: datetime
+    signal: str
+    source: Source
+    verdict: Verdict
+    in_use: bool
+    control: Control
+    session_ids: tuple[int, ...]
+    model_path: Path
+
+    @property
+    def usable(self) -> bool:
+        return self.verdict != Verdict.NONE
+
+
+class Store:
+    def __init__(self, folder: Path | None = None) -> None:
+        default = os.environ.get("BECKON_DATA") or platformdirs.user_data_dir("beckon", False)
+        self.folder = (folder or Path(default)).expanduser().resolve()
+        if self.folder.is_file():
+            raise BeckonError(tr("{path} is a file, not a data folder.").format(path=self.folder))
+        self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        database = self.folder / "beckon.sqlite"
+        if not database.exists():
+            database.touch(mode=0o600)  # private even inside a folder that others can read
+        self._database = Database(database)
+        for part in ("models", "sessions"):
+            (self.folder / part).mkdir(mode=0o700, exist_ok=True)
+        self.sessions = Sessions(self._database, self.folder / "sessions")
+
+    def setting(self, name: str) -> str | None:
+        with self._database.transaction() as sql:
+            row = sql.execute("SELECT value FROM settings WHERE name = ?", (name,)).fetchone()
+        return row["value"] if row else None
+
+    def set_setting(self, name: str, value: str) -> None:
+        with self._database.transaction() as sql:
+            sql.execute("INSERT OR REPLACE INTO settings VALUES (?, ?)", (name, value))
+
+    def patients(self) -> list[Patient]:
+        with self._database.transaction() as sql:
+            rows = sql.execute("SELECT * FROM patients").fetchall()
+        patients = [
+            Patient(r["id"], Profile.parse(r["profile"]), bool(r["archived"])) for r in rows
+        ]
+        return sorted(patients, key=lambda patient: patient.profile.name.casefold())
+
+    def find_patient(self, words: str) -> Patient:
+        """The patient with this name, record number or id. Never a guess between two."""
+        wanted = words.strip().casefold()
+        found = [
+            patient
+            for patient in self.patients()
+            if wanted and not patient.archived
+            if wanted in map(str.casefold, (patient.profile.name, patient.profile.reference))
+            or wanted.removeprefix("#") == str(patient.id)
+        ]
+        if not found:
+            raise BeckonError(tr("There is no patient {words}.").format(words=words))
+        if len(found) > 1:
+            raise BeckonError(
+                tr("{words} fits several patients. Give an id: {ids}.").format(
+                    words=words, ids=", ".join(f"#{patient.id}" for patient in found)
+                )
+            )
+        return found[0]
+
+    def add_patient(self, profile: Profile) -> Patient:
+        with self._database.transaction() as sql:
+            [new_id] = sql.execute(
+                "INSERT INTO patients (profile) VALUES (?) RETURNING id",
+                (profile.model_dump_json(),),
+            ).fetchone()
+        return Patient(new_id, profile)
+
+    def save_patient(self, patient: Patient) -> None:
+        with self._database.transaction() as sql:
+            sql.execute(
+                "UPDATE patients SET profile = ?, archived = ? WHERE id = ?",
+                (patient.profile.model_dump_json(), patient.archived, patient.id),
+            )
+
+    def calibrations(self, patient_id: int) -> list[Calibration]:
+        """Newest first."""
+        return self._calibrations("patient_id = ? ORDER BY id DESC", patient_id)
+
+    def _calibration(self, calibration_id: int) -> Calibration:
+        return self._calibrations("id = ?", calibration_id)[0]
+
+    def _calibrations(self, condition: str, value: int) -> list[Calibration]:
+        with self._database.transaction() as sql:
+            rows = sql.execute(f"SELECT * FROM calibrations WHERE {condition}", (value,)).fetchall()
+        return [
+            Calibration(
+                id=row["id"],
+                created=datetime.fromisoformat(row["created"]),
+                signal=row["signal"],
+                source=Source(row["source"]),
+                verdict=Verdict(row["verdict"]),
+                in_use=bool(row["in_use"]),
+                control=Control.parse(row["control"]),
+                session_ids=tuple(json.loads(row["session_ids"])),
+                model_path=self._model_path(row["id"]),
+            )
+            for row in rows
+        ]
+
+    def add_calibration(
+        self, patient_id: int, control: Control, session_ids: Sequence[int], model: Model
+    ) -> Calibration:
+        """Keep a calibration, and put it in use if it is usable. Older ones stay."""
+        header = model.header
+        with self._database.transaction() as sql:
+            [new_id] = sql.execute(
+                """INSERT INTO calibrations
+                (patient_id, created, signal, source, verdict, control, session_ids)
+                VALUES (?, ?, ?, ?, ?, ?, ?) RETURNING id""",
+                (
+                    patient_id,
+                    timestamp(),
+                    header.signal,
+                    header.source,
+                    header.result.verdict,
+                    control.model_dump_json(),
+                    json.dumps(list(session_ids)),
+                ),
+            ).fetchone()
+            model.save(self._model_path(new_id))  # inside, so that no row lacks its file
+        if header.result.usable:
+            self.use_calibration(new_id)
+        return self._calibration(new_id)
+
+    def replace_model(self, calibration: Calibration, model: Model) -> Calibration:
+        """Keep a new fit of the same recordings. One that is not usable goes out of use."""
+        result = model.header.result
+        with self._database.transaction() as sql:
+            sql.execute(
+                "UPDATE calibrations SET verdict = ?, in_use = in_use AND ? WHERE id = ?",
+                (result.verdict, result.usable, calibration.id),
+            )
+            model.save(calibration.model_path)
+        return self._calibration(calibration.id)
+
+    def use_calibration(self, calibration_id: int) -> None:
+        with self._database.transaction() as sql:
+            sql.execute(
+                """UPDATE calibrations SET in_use = (id = :id) WHERE (patient_id, signal) =
+                (SELECT patient_id, signal FROM calibrations WHERE id = :id)""",
+                {"id": calibration_id},
+            )
+
+    def _model_path(self, calibration_id: int) -> Path:
+        return self.folder / "models" / f"{calibration_id:05}.beckon"

@@ -1,0 +1,65 @@
+"""The health of each channel, judged from the last two seconds of raw signal."""
+
+from enum import StrEnum
+
+import numpy as np
+
+from beckon.signals.stream import Chunk, Floats, Stream
+
+WINDOW_S = 2.0
+EVERY_S = 1.0
+FLAT_UV = 0.1  # peak to peak
+RAILED_SHARE = 0.9  # of the amplifier's range
+MAINS_UV = 30.0  # root mean square
+NOISY_UV = 60.0  # robust standard deviation within 2-40 Hz, which a blink hardly moves
+
+
+class Health(StrEnum):
+    GOOD = "good"
+    MAINS = "mains"
+    NOISY = "noisy"
+    FLAT = "flat"
+    RAILED = "railed"
+
+    @property
+    def dead(self) -> bool:
+        return self in (Health.FLAT, Health.RAILED)
+
+
+def assess(window: Floats, stream: Stream) -> tuple[Health, ...]:
+    """One verdict for each row of `window`, (channels, samples) in µV."""
+    samples = window.shape[1]
+    # Without its end-to-end slope, a drifting window has no step where the transform joins it.
+    level = window - np.linspace(window[:, 0], window[:, -1], samples, axis=1)
+    spectrum, hertz = np.fft.rfft(level), np.fft.rfftfreq(samples, 1 / stream.rate_hz)
+    hum = (np.abs(hertz - 50) <= 1) | (np.abs(hertz - 60) <= 1)
+    mains = np.sqrt(2 * (np.abs(spectrum[:, hum]) ** 2).sum(axis=1)) / samples
+    in_band = np.fft.irfft(spectrum * ((hertz >= 2) & (hertz <= 40)), samples)
+    faults = {
+        Health.RAILED: np.abs(window).max(axis=1) > RAILED_SHARE * stream.range_uv,
+        Health.FLAT: np.ptp(window, axis=1) < FLAT_UV,
+        Health.MAINS: mains > MAINS_UV,
+        Health.NOISY: 1.4826 * np.median(np.abs(in_band), axis=1) > NOISY_UV,
+    }
+    return tuple(
+        next((health for health, found in faults.items() if found[row]), Health.GOOD)
+        for row in range(len(window))
+    )
+
+
+class HealthWatch:
+    """Judges a running stream about once a second."""
+
+    def __init__(self, stream: Stream) -> None:
+        self._stream = stream
+        self._recent = np.empty((len(stream.channels), 0))
+        self._fresh = 0
+
+    def feed(self, chunk: Chunk) -> tuple[Health, ...] | None:
+        size = round(WINDOW_S * self._stream.rate_hz)
+        self._recent = np.hstack([self._recent, chunk.data])[:, -size:]
+        self._fresh += chunk.data.shape[1]
+        if self._fresh < EVERY_S * self._stream.rate_hz:
+            return None
+        self._fresh = 0
+        return assess(self._recent, self._stream)

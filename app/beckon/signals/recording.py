@@ -1,0 +1,57 @@
+"""A recorded signal with the flashes that were shown during it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+from beckon.signals.stream import Chunk, Flags, Floats, Source, Stream
+
+
+@dataclass(frozen=True)
+class Flash:
+    """One lighting of some keys, `onset` seconds into the signal.
+
+    `selection` numbers the block of flashes that leads to one choice. The last three fields are
+    labels, known only in a calibration; `idle` means that nobody was attending.
+    """
+
+    onset: float
+    duration: float = 0.0
+    items: tuple[int, ...] = ()
+    selection: int | None = None
+    is_target: bool | None = None
+    target_item: int | None = None
+    idle: bool = False
+
+    def blind(self) -> "Flash":
+        """Only what the screen showed."""
+        return Flash(self.onset, self.duration, self.items, self.selection)
+
+
+def count_items(flashes: Sequence[Flash]) -> int:
+    """How many keys a board needs to show these flashes."""
+    return 1 + max((item for flash in flashes for item in flash.items), default=-1)
+
+
+@dataclass(frozen=True)
+class Recording:
+    """`data` is (channels, samples) in µV; `lost` is (samples,); flashes are in time order."""
+
+    name: str
+    stream: Stream
+    data: Floats
+    lost: Flags
+    flashes: tuple[Flash, ...] = ()
+    source: Source = Source.LIVE
+
+    @property
+    def seconds(self) -> float:
+        return len(self.lost) / self.stream.rate_hz
+
+    def pick(self, names: Sequence[str]) -> Self:
+        rows = self.stream.rows(names)
+        return replace(self, stream=self.stream.pick(rows), data=self.data[rows])
+
+    def chunks(self, size: int) -> Iterator[Chunk]:
+        for start in range(0, len(self.lost), size):
+            yield Chunk(start, self.data[:, start : start + size], self.lost[start : start + size])

@@ -1,0 +1,1 @@
+"""The built-in plugins. Like anybody else's, they use only `beckon.api`."""

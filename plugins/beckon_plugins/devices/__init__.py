@@ -1,0 +1,1 @@
+"""Devices: sources of samples."""

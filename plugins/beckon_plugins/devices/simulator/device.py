@@ -1,0 +1,126 @@
+"""The simulated patient behind the device contract."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from beckon.api import (
+    BeckonError,
+    Channel,
+    Contact,
+    Packet,
+    Scene,
+    Settings,
+    SimulatedDevice,
+    Stream,
+    tr,
+)
+from beckon_plugins.devices.simulator.attention import Attention
+from beckon_plugins.devices.simulator.head import Head
+
+# In order of worth for P300, so that a smaller cap keeps the best.
+SITES = (
+    "Cz PO7 PO8 Pz Oz Fz P3 P4 Fp1 Fp2 C3 C4 F3 F4 O1 O2 "
+    "F7 F8 T7 T8 P7 P8 AF3 AF4 FC1 FC2 FC5 FC6 CP1 CP2 CP5 CP6"
+)
+CONTACT_SETTLE_S = 0.35
+POOR_KOHM = 90.0
+IDLE_GAZE = 0.5  # somebody who is not attending is looking at the keys less
+
+
+class SimulatorSettings(Settings):
+    channels: int = Field(8, ge=1, le=32, title="Channels")
+    response: float = Field(
+        1.0,
+        ge=0,
+        le=3,
+        title="Strength of the P300",
+        description="1 is a typical person. 0 has no response.",
+    )
+    poor_contacts: str = Field(
+        "",
+        title="Poor contacts",
+        description="Sites that are badly attached, for practice. For example: Pz, Oz",
+    )
+    rate_hz: Literal[125, 250, 256, 500, 512] = Field(
+        250, title="Sampling rate (Hz)", json_schema_extra={"expert": True}
+    )
+    mains_hz: Literal[50, 60] = Field(50, title="Mains (Hz)", json_schema_extra={"expert": True})
+    seed: int = Field(
+        0,
+        ge=0,
+        le=999_999,
+        title="Seed",
+        description="0 gives new noise every time.",
+        json_schema_extra={"expert": True},
+    )
+
+
+class Simulator(SimulatedDevice[SimulatorSettings]):
+    """A pretend patient who watches the screen. Needs no amplifier."""
+
+    title = "Simulated patient"
+    settings_model = SimulatorSettings
+    measures_contact = True
+
+    def __init__(self, settings: SimulatorSettings) -> None:
+        super().__init__(settings)
+        self._attention = Attention(settings.seed or None)
+        self._checking: tuple[int, float] | None = None  # the input, and since when
+
+    def open(self) -> Stream:
+        settings, seed = self.settings, self.settings.seed or None
+        sites = SITES.split()[: settings.channels]
+        stream = Stream(float(settings.rate_hz), tuple(map(Channel, sites)))
+        self._rng = np.random.default_rng(seed)
+        self._kohm = self._rng.uniform(3, 8, len(sites))
+        self._kohm[stream.rows(settings.poor_contacts.replace(",", " ").split())] = POOR_KOHM
+        self._head = Head(sites, settings.rate_hz, settings.mains_hz, self._kohm, seed)
+        self._started: float | None = None
+        self._seconds = 0.0
+        self.end_contact_check()
+        return stream
+
+    def read(self, now: float) -> Packet:
+        self._seconds = self._signal_time(now)
+        return Packet(self._head.read(int(self._seconds * self.settings.rate_hz)))
+
+    def check_contact(self, row: int, now: float) -> Contact | None:
+        if self._checking is None or self._checking[0] != row:
+            self._checking = (row, now)
+        if now - self._checking[1] < CONTACT_SETTLE_S:
+            return None
+        self.end_contact_check()
+        return Contact(float(self._kohm[row] * self._rng.normal(1, 0.02)))
+
+    def end_contact_check(self) -> None:
+        self._checking = None
+
+    def watch(self, scene: Scene, at: float) -> None:
+        noticed = self._attention.watch(scene, at)
+        if scene.frame.lit:
+            self._head.see_flash(self._signal_time(at), 1.0 if self.intent else IDLE_GAZE)
+        if noticed:
+            self._head.notice_flash(self._signal_time(at), noticed * self.settings.response)
+
+    def run_errands(self, key_ids: Sequence[str]) -> None:
+        self._attention.want(key_ids)
+
+    def look_at(self, key_id: str | None) -> None:
+        self._attention.want([key_id] if key_id else [])
+
+    def gesture(self, kind: str) -> None:
+        gestures = {"blink": self._head.blink, "jaw_clench": self._head.clench}
+        if kind not in gestures:
+            raise BeckonError(tr("The simulated patient cannot do {kind}.").format(kind=kind))
+        gestures[kind](self._seconds)
+
+    @property
+    def intent(self) -> str | None:
+        return self._attention.intent
+
+    def _signal_time(self, host_time: float) -> float:
+        self._started = host_time if self._started is None else self._started
+        return host_time - self._started

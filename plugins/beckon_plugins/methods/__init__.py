@@ -1,0 +1,1 @@
+"""Methods: ways of scoring the signal."""

@@ -1,0 +1,1 @@
+"""Outputs: things that a key can act on."""

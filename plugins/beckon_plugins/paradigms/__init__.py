@@ -1,0 +1,1 @@
+"""Paradigms: ways of showing a board."""

@@ -1,0 +1,84 @@
+"""What the P300 paradigms share. They differ only in which keys light together."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+
+import numpy as np
+from pydantic import Field
+
+from beckon.api import (
+    Belief,
+    Board,
+    FlashScore,
+    Frame,
+    Paradigm,
+    Phase,
+    Settings,
+    Stopping,
+    Tally,
+    Trial,
+    random_order,
+)
+
+Stages = Sequence[Sequence[tuple[int, ...]]]
+
+
+class Timing(Settings):
+    preview_s: float = Field(
+        1.5, ge=0.5, le=30, title="Preview (s)", description="Time to find the key."
+    )
+    preparation_s: float = Field(
+        0.5,
+        ge=0,
+        le=10,
+        title="Preparation (s)",
+        description="The board is dark before it flashes.",
+    )
+    flash_ms: int = Field(100, ge=30, le=1000, title="Flash (ms)")
+    gap_ms: int = Field(75, ge=20, le=2000, title="Gap (ms)")
+    repetitions: int = Field(
+        20,
+        ge=1,
+        le=100,
+        title="Repetitions",
+        description="The most rounds of flashes for one selection.",
+    )
+    calibration_repetitions: int = Field(10, ge=2, le=100, title="Repetitions for each cue")
+    rest_s: float = Field(
+        0.5, ge=0, le=120, title="Rest (s)", description="The pause after a selection."
+    )
+
+
+class FlashTrial(Trial):
+    def __init__(self, frames: Sequence[Frame], rest_s: float, tally: Tally) -> None:
+        self.frames, self.rest_s, self._tally = frames, rest_s, tally
+
+    def weigh(self, evidence: FlashScore) -> Belief:
+        return self._tally.add(evidence)
+
+
+class FlashingParadigm(Paradigm[Timing]):
+    settings_model = Timing
+    response_settings = ("flash_ms", "gap_ms")
+
+    @abstractmethod
+    def stages(self, board: Board, rng: np.random.Generator) -> Stages:
+        """The groups of keys that flash in a round, as `random_order` takes them."""
+
+    def begin(self, board: Board, stopping: Stopping, rng: np.random.Generator) -> Trial:
+        frames = self._frames(board, self.settings.repetitions, rng)
+        flashes = sum(bool(frame.lit) for frame in frames)
+        return FlashTrial(frames, self.settings.rest_s, Tally(len(board.keys), flashes, stopping))
+
+    def calibration_frames(self, board: Board, rng: np.random.Generator) -> Sequence[Frame]:
+        return self._frames(board, self.settings.calibration_repetitions, rng)
+
+    def _frames(self, board: Board, rounds: int, rng: np.random.Generator) -> list[Frame]:
+        timing = self.settings
+        flash_s, gap_s = timing.flash_ms / 1000, timing.gap_ms / 1000
+        frames = [Frame(Phase.PREVIEW, timing.preview_s)]
+        if timing.preparation_s:
+            frames.append(Frame(Phase.DARK, timing.preparation_s))
+        for group in random_order(self.stages(board, rng), rounds, flash_s + gap_s, rng):
+            frames += [Frame(Phase.DARK, flash_s, lit=group), Frame(Phase.DARK, gap_s)]
+        return frames

@@ -1,0 +1,13 @@
+import numpy as np
+
+from beckon.api import Board
+from beckon_plugins.paradigms.flashing import FlashingParadigm, Stages
+
+
+class Single(FlashingParadigm):
+    """Keys flash one at a time. The rarest flash gives the largest P300: best for small boards."""
+
+    title = "One key at a time"
+
+    def stages(self, board: Board, rng: np.random.Generator) -> Stages:
+        return [[(item,) for item in range(len(board.keys))]]

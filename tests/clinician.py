@@ -1,0 +1,106 @@
+"""Works the real workstation as a user would, for the tests and for the screenshots."""
+
+import time
+
+from PySide6.QtCore import QCoreApplication, QEvent, Qt
+from PySide6.QtTest import QTest
+
+from beckon.control.clock import real_time
+from beckon.desktop.main_window import MainWindow
+from beckon.records.store import Store
+
+PATIENCE_S = 120
+
+
+def wait_until(condition):
+    """Unlike `QTest.qWait`, this lets Python's other threads run meanwhile."""
+    deadline = time.monotonic() + PATIENCE_S
+    while not condition():
+        assert time.monotonic() < deadline, "it never happened"
+        QCoreApplication.processEvents()
+        QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+        time.sleep(0.001)
+
+
+def pause(seconds):
+    end = time.monotonic() + seconds
+    wait_until(lambda: time.monotonic() >= end)
+
+
+def click(button):
+    wait_until(lambda: button.isVisible() and button.isEnabled())
+    QTest.mouseClick(button, Qt.MouseButton.LeftButton)
+
+
+def type_into(line, text):
+    line.clear()
+    line.insert(text)
+    line.textEdited.emit(text)
+
+
+def pick(box, value):
+    index = box.findData(value)
+    assert index >= 0, f"{value} is not offered"
+    box.setCurrentIndex(index)
+    box.activated.emit(index)
+
+
+class Clinician:
+    """`speed` runs the simulated or replayed patient faster than real time."""
+
+    def __init__(self, folder, speed):
+        self.window = MainWindow(Store(folder), real_time(speed))
+        self.workspace, self.connection = self.window.workspace, self.window.workspace.connection
+        self.patient_window = self.workspace.presenter.window
+        self.events = []
+        self.connection.happened.connect(self.events.append)
+        self.window.show()
+        wait_until(self.window.windowHandle().isExposed)
+
+    def quit(self):
+        self.window.close()
+
+    def page(self, name):
+        click(self.window.rail[name])
+        return self.window.pages[name]
+
+    def seen(self, kind):
+        return [event for event in self.events if isinstance(event, kind)]
+
+    def add_patient(self, name):
+        page = self.page("patients")
+        click(page.new_button)
+        type_into(page.form.name, name)
+        click(page.save_button)
+        wait_until(lambda: self.workspace.patient)
+
+    def connect(self, device="simulator", **settings):
+        page = self.page("connect")
+        if self.connection.active:
+            click(page.connect_button)
+            wait_until(lambda: not self.connection.active)
+        pick(page.device.box, device)
+        for name, value in settings.items():
+            editor = page.device.form.editor(name)
+            editor.setText(value) if isinstance(value, str) else editor.setValue(value)
+        click(page.connect_button)
+        wait_until(lambda: self.connection.health)
+
+    def open_instructions(self, **plan):
+        page = self.page("calibrate")
+        for name, value in plan.items():
+            page.control.plan.editor(name).setValue(value)
+        click(page.begin_button)
+        return page.steps["p300"]
+
+    def calibrate(self, **plan):
+        step = self.open_instructions(**plan)
+        click(step.instructions.start_button)
+        wait_until(step.result.isVisible)
+        return step
+
+    def start_home(self):
+        page = self.page("home")
+        click(page.start_button)
+        wait_until(lambda: self.connection.running("home"))
+        return page

@@ -1,0 +1,118 @@
+"""Takes a picture of every page, at the size of the screen that it runs on.
+
+xvfb-run -a -s "-screen 0 1366x768x24" python tests/screenshots.py FOLDER
+"""
+
+import sys
+import tempfile
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from beckon.control.events import Acted, Progress
+from clinician import Clinician, click, pause, pick, type_into, wait_until
+
+
+def tour(user, shoot):
+    window = user.window
+    shoot("patients-empty")
+    user.page("home")
+    shoot("home-empty")
+
+    user.add_patient("Simulated patient")
+    form = window.pages["patients"].form
+    for (name, number), who in zip(form.contacts, ("Carer", "Family"), strict=True):
+        type_into(name, who)
+        type_into(number, "+44 7700 900001")
+    shoot("patients")
+
+    user.page("connect")
+    shoot("connect-before")
+    user.connect(channels=32)
+    pause(2)
+    shoot("connect-32")
+    user.page("electrodes")
+    wait_until(lambda: len(user.connection.contacts) == 32)
+    shoot("electrodes-32")
+    user.connect(channels=8, poor_contacts="P4", seed=4)
+    pause(2)
+    shoot("connect")
+    user.page("electrodes")
+    wait_until(lambda: len(user.connection.contacts) == 8)
+    shoot("electrodes")
+    user.connect(poor_contacts="")
+
+    page = user.page("calibrate")
+    shoot("calibrate-set-up")
+    for fold in (page.control.paradigm.settings, page.control.more):
+        click(fold.toggle)
+    shoot("calibrate-expert")
+    for fold in (page.control.paradigm.settings, page.control.more):
+        click(fold.toggle)
+    step = user.open_instructions()
+    shoot("calibrate-instructions")
+    click(step.instructions.start_button)
+    wait_until(lambda: user.patient_window.picture.marked is not None)
+    shoot("patient-cue", settle=0.05)
+    wait_until(lambda: user.seen(Progress)[-1].done == 3)
+    user.patient_window.left.emit()
+    shoot("calibrate-paused")
+    click(step.cueing.pause_button)
+    wait_until(step.result.isVisible)
+    shoot("calibrate-result")
+    click(step.result.back_button)
+    shoot("calibrate-history")
+
+    page = user.page("home")
+    shoot("home-before")
+    user.start_home()
+    QTest.keyClick(user.patient_window, Qt.Key.Key_E)
+    wait_until(lambda: len(user.seen(Acted)) == 3)
+    shoot("patient-selected", settle=0.05)
+    wait_until(lambda: user.patient_window.picture.lit)
+    shoot("patient-flash", settle=0)
+    user.patient_window.left.emit()
+    click(page.stop_button)
+    wait_until(page.screen_picker.isVisible)
+    pick(page.screen_picker, "workstation")
+    user.start_home()
+    wait_until(lambda: len(user.seen(Acted)) == 5)
+    shoot("home", settle=0.05)
+    click(window.theme_button)
+    shoot("home-dark")
+    click(page.stop_button)
+    user.page("connect")
+    shoot("connect-dark", settle=1)
+    click(user.page("calibrate").open_button)
+    wait_until(step.result.isVisible)
+    shoot("calibrate-result-dark")
+    click(window.theme_button)
+    user.page("sessions")
+    shoot("sessions")
+
+
+def main(folder):
+    app = QApplication([])
+    screen = app.primaryScreen()
+    folder.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory() as data:
+        user = Clinician(Path(data), speed=6)
+        user.window.setGeometry(screen.geometry())
+
+        def shoot(name, settle=0.3):
+            if "sound" in user.window.banner.text():  # this machine's lack, not the product's
+                user.window.banner.hide()
+            pause(settle)
+            assert user.window.size() == screen.size(), f"{name} does not fit the screen"
+            screen.grabWindow(0).save(str(folder / f"{name}.png"))
+
+        try:
+            tour(user, shoot)
+        finally:
+            user.quit()
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))

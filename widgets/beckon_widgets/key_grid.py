@@ -1,0 +1,143 @@
+"""The patient's board: dark and quiet, with large labelled symbols."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QRegion
+from PySide6.QtWidgets import QWidget
+
+from beckon_resources import tr
+from beckon_widgets.painting import draw_text, square
+from beckon_widgets.theme import icon
+
+BACKGROUND = "#07090c"
+LIT = "#ffffff"
+_TILE = "#12161c"
+_READABLE = "#aab4bf"
+_DIM = "#4d5762"
+_DIM_LABEL = "#78838f"
+_ACTIVE = "#d8b24a"
+_MARKS = {
+    "cue": ("#5aa9f0", "eye"),
+    "chosen": ("#4cc38a", "check-bold"),
+    "failed": ("#e0a23c", "alert"),
+}
+
+
+@dataclass(frozen=True)
+class Face:
+    """A key's symbol and words. `active` shows its appliance as on."""
+
+    label: str
+    symbol: str
+    state: str = ""
+    active: bool = False
+
+
+@dataclass(frozen=True)
+class Picture:
+    """`mark` is `cue`, `chosen` or `failed`, and applies to key number `marked`."""
+
+    dim: bool = False
+    lit: tuple[int, ...] = ()
+    marked: int | None = None
+    mark: str = "cue"
+    message: str = ""
+
+
+class KeyGrid(QWidget):
+    """Only a key's symbol and label flash, never its tile, which keeps the lit area small."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setAccessibleName(tr("The patient's board"))
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setMinimumSize(280, 170)
+        self.picture = Picture()
+        self.faces: Sequence[Face] = ()
+        self._rows = self._columns = 1
+        self._corners = ("", "")
+
+    def set_keys(self, rows: int, columns: int, faces: Sequence[Face]) -> None:
+        if (rows, columns, faces) != (self._rows, self._columns, self.faces):
+            self._rows, self._columns, self.faces = rows, columns, faces
+            self.update()
+
+    def set_corners(self, left: str, right: str) -> None:
+        """Small print above the keys."""
+        self._corners = (left, right)
+        self.update()
+
+    def present(self, picture: Picture, at_once: bool) -> None:
+        """With `at_once`, the pixels have gone to the window system when this returns."""
+        before, self.picture = self.picture, picture
+        changed = QRegion(self.rect())
+        if vars(before) | {"lit": picture.lit} == vars(picture):
+            changed = QRegion()
+            for item in set(before.lit) ^ set(picture.lit):
+                changed += self.tile(item).toAlignedRect()
+        (self.repaint if at_once else self.update)(changed)
+
+    def tile(self, item: int) -> QRectF:
+        area = QRectF(self.rect())
+        gap = 0.014 * area.height()
+        area.adjust(gap, self._top(), -gap, -self._bottom())
+        width, height = area.width() / self._columns, area.height() / self._rows
+        down, across = divmod(item, self._columns)
+        cell = QRectF(area.left() + across * width, area.top() + down * height, width, height)
+        return cell.adjusted(gap / 2, gap / 2, -gap / 2, -gap / 2)
+
+    def item_at(self, point: QPointF) -> int | None:
+        return next((i for i in range(len(self.faces)) if self.tile(i).contains(point)), None)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.fillRect(event.rect(), QColor(BACKGROUND))
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            for item, face in enumerate(self.faces):
+                if event.region().intersects(self.tile(item).toAlignedRect()):
+                    self._paint_key(painter, item, face)
+            top = QRectF(12, 2, self.width() - 24, self._top())
+            size = max(0.5 * self._top(), 10)
+            draw_text(
+                painter, top, self._corners[0], size, _ACTIVE, True, Qt.AlignmentFlag.AlignLeft
+            )
+            draw_text(
+                painter, top, self._corners[1], size, _DIM_LABEL, False, Qt.AlignmentFlag.AlignRight
+            )
+            line = QRectF(12, self.height() - self._bottom(), self.width() - 24, self._bottom())
+            area = line if self.faces else QRectF(self.rect())
+            draw_text(painter, area, self.picture.message, 0.48 * self._bottom(), _READABLE)
+
+    def _top(self) -> float:
+        return max(0.032 * self.height(), 16)
+
+    def _bottom(self) -> float:
+        return max(0.085 * self.height(), 26)
+
+    def _paint_key(self, painter: QPainter, item: int, face: Face) -> None:
+        picture, tile = self.picture, self.tile(item)
+        unit, middle = min(tile.height(), 0.9 * tile.width()), tile.center()
+        ink, words = (_DIM, _DIM_LABEL) if picture.dim else (_READABLE, _READABLE)
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(QColor(_TILE))
+        painter.drawRoundedRect(tile, 0.05 * unit, 0.05 * unit)
+        if item == picture.marked:
+            ink, badge = _MARKS[picture.mark]
+            words, edge = ink, max(0.02 * unit, 2)
+            painter.setPen(QPen(QColor(ink), edge))
+            painter.drawRoundedRect(
+                tile.adjusted(edge, edge, -edge, -edge), 0.04 * unit, 0.04 * unit
+            )
+            corner = square(tile.right() - 0.17 * unit, tile.top() + 0.17 * unit, 0.2 * unit)
+            icon(badge, ink).paint(painter, corner.toRect())
+        if item in picture.lit:
+            ink = words = LIT
+        symbol = square(middle.x(), middle.y() - 0.15 * unit, 0.5 * unit)
+        icon(face.symbol, ink).paint(painter, symbol.toRect())
+        line = QRectF(tile.left() + 6, middle.y() + 0.13 * unit, tile.width() - 12, 0.16 * unit)
+        draw_text(painter, line, face.label, max(0.125 * unit, 10), words, bold=True)
+        state = f"● {face.state}" if face.active else face.state
+        colour = _ACTIVE if face.active else _DIM_LABEL
+        draw_text(painter, line.translated(0, 0.17 * unit), state, max(0.09 * unit, 9), colour)

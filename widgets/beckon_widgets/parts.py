@@ -1,0 +1,180 @@
+"""The small pieces that every page is built from. Text in them is never taken as markup."""
+
+from collections.abc import Callable, Iterable, Sequence
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QBoxLayout,
+    QComboBox,
+    QFormLayout,
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QPushButton,
+    QScrollArea,
+    QTableWidget,
+    QTableWidgetItem,
+    QVBoxLayout,
+    QWidget,
+)
+
+from beckon_widgets.theme import Level, icon
+
+SPACING = 12
+STRETCH = None
+Part = QWidget | QLayout | tuple[QWidget | QLayout, int] | None
+"""Something to lay out: alone, with its share of spare room, or `STRETCH` for empty room."""
+
+
+def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
+    widget = QLabel()
+    widget.setTextFormat(Qt.TextFormat.PlainText)
+    widget.setText(text)
+    widget.setWordWrap(wrap)
+    widget.setProperty("role", role)
+    return widget
+
+
+def button(
+    text: str, clicked: Callable[[], object], role: str = "", symbol: str = ""
+) -> QPushButton:
+    widget = QPushButton(icon(symbol), f" {text}") if symbol else QPushButton(text)
+    widget.setProperty("role", role)
+    widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    widget.setAutoDefault(True)  # Return presses it, as Space does
+    widget.clicked.connect(lambda: clicked())
+    return widget
+
+
+def combo(name: str, options: Iterable[tuple[str, object]] = ()) -> QComboBox:
+    """`options` are (text, value) pairs; `name` is what a screen reader says."""
+    widget = QComboBox()
+    widget.setAccessibleName(name)
+    for text, value in options:
+        widget.addItem(text, value)
+    return widget
+
+
+def choose(box: QComboBox, value: object) -> None:
+    box.setCurrentIndex(max(box.findData(value), 0))
+
+
+def row(*parts: Part, spacing: int = SPACING) -> QBoxLayout:
+    return _fill(QHBoxLayout(), parts, spacing)
+
+
+def column(*parts: Part, spacing: int = SPACING) -> QBoxLayout:
+    return _fill(QVBoxLayout(), parts, spacing)
+
+
+def _fill(layout: QBoxLayout, parts: Sequence[Part], spacing: int) -> QBoxLayout:
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(spacing)
+    for part in parts:
+        item, share = part if isinstance(part, tuple) else (part, 0)
+        if item is None:
+            layout.addStretch(1)
+        elif isinstance(item, QLayout):
+            layout.addLayout(item, share)
+        else:
+            layout.addWidget(item, share)
+    return layout
+
+
+def form(*rows: tuple[str, QWidget | QLayout]) -> QFormLayout:
+    layout = QFormLayout()
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setHorizontalSpacing(SPACING)
+    layout.setVerticalSpacing(8)
+    layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+    for text, field in rows:
+        if isinstance(field, QWidget):
+            field.setAccessibleName(text)
+        layout.addRow(label(text), field)
+    return layout
+
+
+def holder(layout: QLayout) -> QWidget:
+    widget = QWidget()
+    widget.setLayout(layout)
+    return widget
+
+
+def card(heading: str, *parts: Part) -> QFrame:
+    frame = QFrame()
+    frame.setObjectName("card")
+    layout = column(*([label(heading, "heading")] if heading else []), *parts, spacing=8)
+    layout.setContentsMargins(SPACING, SPACING, SPACING, SPACING)
+    frame.setLayout(layout)
+    return frame
+
+
+def scrolling(layout: QLayout) -> QScrollArea:
+    area, content = QScrollArea(), holder(layout)
+    content.setObjectName("scrolled")
+    area.setWidget(content)
+    area.setWidgetResizable(True)
+    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    return area
+
+
+def restyle(widget: QWidget, name: str, value: str) -> None:
+    """Set a property that the style sheet selects on."""
+    widget.setProperty(name, value)
+    widget.style().unpolish(widget)
+    widget.style().polish(widget)
+
+
+class Table(QTableWidget):
+    """Read-only rows. A cell is text, or a status with its text."""
+
+    def __init__(self, name: str, headings: Sequence[str]) -> None:
+        super().__init__(0, len(headings))
+        self.setAccessibleName(name)
+        self.setHorizontalHeaderLabels(list(headings))
+        self.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
+        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.setShowGrid(False)
+        self.setTabKeyNavigation(False)
+        self.verticalHeader().hide()
+        header = self.horizontalHeader()
+        header.setStretchLastSection(True)
+        header.setHighlightSections(False)
+        header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
+
+    def fill(self, rows: Sequence[Sequence[str | tuple[Level, str]]]) -> None:
+        self.setRowCount(len(rows))
+        for place, cells in enumerate(rows):
+            for index, cell in enumerate(cells):
+                item = QTableWidgetItem(cell if isinstance(cell, str) else cell[1])
+                if not isinstance(cell, str):
+                    item.setIcon(cell[0].icon())
+                self.setItem(place, index, item)
+        for index in range(self.columnCount() - 1):
+            needed = max(
+                self.sizeHintForColumn(index), self.horizontalHeader().sectionSizeHint(index)
+            )
+            self.setColumnWidth(index, needed + SPACING)
+
+    def text(self, place: int, index: int) -> str:
+        item = self.item(place, index)
+        return item.text() if item else ""
+
+
+class Fold(QWidget):
+    """Expert settings, out of sight until asked for."""
+
+    def __init__(self, title: str, content: QWidget) -> None:
+        super().__init__()
+        self._content = content
+        self.toggle = button(title, self._turn, "quiet", "chevron-right")
+        self.setLayout(column(row(self.toggle, STRETCH), content, spacing=6))
+        content.hide()
+
+    def _turn(self) -> None:
+        opening = self._content.isHidden()
+        self._content.setVisible(opening)
+        self.toggle.setIcon(icon("chevron-down" if opening else "chevron-right"))
