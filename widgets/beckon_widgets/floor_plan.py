@@ -80,8 +80,10 @@ class FloorPlan(QWidget):
             painter.fillRect(outline, QColor(colours().sunken))
             if light and self._on(light):
                 glow = QRadialGradient(QPointF(*_APPLIANCES[light][:2]), outline.width())
-                glow.setColorAt(0, QColor(255, 214, 90, 150))
-                glow.setColorAt(1, QColor(255, 214, 90, 50))
+                # A dark room takes a weaker glow, or its pale lettering is lost.
+                strength = 150 if QColor(colours().sunken).lightness() > 128 else 70
+                glow.setColorAt(0, QColor(255, 214, 90, strength))
+                glow.setColorAt(1, QColor(255, 214, 90, strength // 3))
                 painter.fillRect(outline, glow)
             caption = QRectF(outline.left() + 10, outline.top() + 8, 120, 18)
             draw_text(

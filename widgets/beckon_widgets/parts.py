@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QBoxLayout,
@@ -48,10 +48,23 @@ def button(
     return widget
 
 
+class _WheelGuard(QObject):
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Wheel:
+            event.ignore()
+        return event.type() == QEvent.Type.Wheel
+
+
+def ignore_wheel(field: QWidget) -> None:
+    """Scrolling a page must not change the values that pass under the pointer."""
+    field.installEventFilter(_WheelGuard(field))
+
+
 def combo(name: str, options: Iterable[tuple[str, object]] = ()) -> QComboBox:
     """`options` are (text, value) pairs; `name` is what a screen reader says."""
     widget = QComboBox()
     widget.setAccessibleName(name)
+    ignore_wheel(widget)
     for text, value in options:
         widget.addItem(text, value)
     return widget
@@ -92,8 +105,15 @@ def form(*rows: tuple[str, QWidget | QLayout]) -> QFormLayout:
     for text, field in rows:
         if isinstance(field, QWidget):
             field.setAccessibleName(text)
-        layout.addRow(label(text), field)
+        layout.addRow(field_label(text), field)
     return layout
+
+
+def field_label(text: str) -> QLabel:
+    """Level with the first line of its field."""
+    widget = label(text)
+    widget.setMinimumHeight(28)
+    return widget
 
 
 def holder(layout: QLayout) -> QWidget:
@@ -114,6 +134,7 @@ def card(heading: str, *parts: Part) -> QFrame:
 def scrolling(layout: QLayout) -> QScrollArea:
     area, content = QScrollArea(), holder(layout)
     content.setObjectName("scrolled")
+    layout.setContentsMargins(0, 0, 6, 0)  # clear of the scroll bar
     area.setWidget(content)
     area.setWidgetResizable(True)
     area.setFocusPolicy(Qt.FocusPolicy.NoFocus)

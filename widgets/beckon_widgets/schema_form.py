@@ -10,7 +10,19 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QFileDialog, QLineEdit, QWidget
 
 from beckon_resources import tr
-from beckon_widgets.parts import Fold, button, choose, column, combo, form, holder, label, row
+from beckon_widgets.parts import (
+    Fold,
+    button,
+    choose,
+    column,
+    combo,
+    field_label,
+    form,
+    holder,
+    ignore_wheel,
+    label,
+    row,
+)
 
 _UNBOUNDED = 1e9
 
@@ -42,7 +54,7 @@ class SchemaForm(QWidget):
                 cell.addLayout(row(button(tr("Browse…"), partial(self._browse, editor)), None))
             if hint := spec.get("description"):
                 cell.addWidget(label(tr(hint), "muted", wrap=True))
-            (expert if spec.get("expert") else usual).addRow(label(title), cell)
+            (expert if spec.get("expert") else usual).addRow(field_label(title), cell)
         layout = column(usual, spacing=6)
         if expert.rowCount():
             layout.addWidget(Fold(tr("Expert settings"), holder(expert)))
@@ -91,7 +103,7 @@ def _spin_box(spec: Mapping[str, Any], value: float | None) -> QDoubleSpinBox:
     spin.setSingleStep(1 if whole else 0.1)
     spin.setRange(spec.get("minimum", -_UNBOUNDED), spec.get("maximum", _UNBOUNDED))
     spin.setValue(value or 0)
-    spin.setKeyboardTracking(False)
+    ignore_wheel(spin)
     return spin
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from PySide6.QtCore import QEvent, Qt
+from PySide6.QtCore import QEvent, QPointF, Qt, QTimer
 from PySide6.QtGui import QKeyEvent, QMouseEvent
 
 from beckon.boards.board import Key, load_boards
@@ -17,6 +17,7 @@ from beckon.signals.stream import Source
 from beckon_resources import tr
 from beckon_widgets.key_grid import Face, KeyGrid, Picture
 
+DWELL_MS = 400
 _MARKS = {Phase.CHOSEN: "chosen", Phase.FAILED: "failed"}
 _GESTURES: dict[int, str] = {Qt.Key.Key_B: "blink", Qt.Key.Key_J: "jaw_clench"}
 
@@ -35,6 +36,10 @@ class BoardView(KeyGrid):
         self._connection, self._small_print = connection, small_print
         self._scene: Scene | None = None
         self._pointed_at: int | None = None
+        self._pointer: QPointF | None = None
+        self._pointer_leads = False
+        self._dwell = QTimer(self, interval=DWELL_MS)
+        self._dwell.timeout.connect(self._follow_pointer)
         self.setMouseTracking(True)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         connection.changed.connect(self._refresh)
@@ -61,18 +66,26 @@ class BoardView(KeyGrid):
             self.set_keys(board.rows, board.columns, [_face(k, appliances) for k in board.keys])
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        item = self.item_at(event.position())
-        if item != self._pointed_at:
+        # A window that opens under a still pointer is sent one move, which is nobody's gaze.
+        moved, self._pointer = self._pointer not in (None, event.position()), event.position()
+        if moved and (item := self.item_at(event.position())) != self._pointed_at:
             self._pointed_at = item
-            self._look_at(item)
+            self._dwell.start()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        self._look_at(self.item_at(event.position()))
+        self._pointed_at = self.item_at(event.position())
+        self._follow_pointer()
 
     def leaveEvent(self, event: QEvent) -> None:
-        if self._pointed_at is not None:
-            self._pointed_at = None
-            self._look_at(None)
+        self._pointer = self._pointed_at = None
+        self._follow_pointer()
+
+    def _follow_pointer(self) -> None:
+        """A pointer that only passes over the board leaves the errands alone."""
+        self._dwell.stop()
+        if self._pointer_leads or self._pointed_at is not None:
+            self._look_at(self._pointed_at)
+        self._pointer_leads = self._pointed_at is not None
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         key = event.key()
@@ -86,7 +99,8 @@ class BoardView(KeyGrid):
             super().keyPressEvent(event)
 
     def _look_at(self, item: int | None) -> None:
-        key_id = None if item is None or not self._scene else self._scene.board.keys[item].id
+        keys = self._scene.board.keys if self._scene else ()
+        key_id = keys[item].id if item is not None and item < len(keys) else None
         self._play(lambda patient: patient.look_at(key_id))
 
     def _play(self, move: Callable[[SimulatedDevice[Any]], None]) -> None:

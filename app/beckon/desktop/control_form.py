@@ -13,7 +13,7 @@ from beckon.records.presets import load_preset, preset_names
 from beckon.records.profile import CalibrationPlan, Control
 from beckon.registry import METHODS, PARADIGMS
 from beckon_resources import tr
-from beckon_widgets.parts import Fold, choose, column, combo, form, holder, label
+from beckon_widgets.parts import Fold, choose, column, combo, field_label, form, holder, label
 from beckon_widgets.schema_form import SchemaForm
 
 
@@ -98,7 +98,7 @@ class ControlForm(QWidget):
             picker.show_choice(self._base.method(signal))
             picker.edited.connect(self.edited)
             self.methods[signal] = picker
-            self._rows.addRow(label(title), picker)
+            self._rows.addRow(field_label(title), picker)
 
 
 def _reads(signal: str, method: Any) -> bool:

@@ -47,6 +47,8 @@ class MainWindow(QWidget):
         self.setWindowIcon(icon("hand-wave", SERIES[0]))
         self.workspace = workspace = Workspace(store, clock or real_time(), self)
         self._dark = store.setting("theme") == "dark"
+        self.theme_button = button("", self._switch_theme, "rail", "theme-light-dark")
+        self._apply_theme()
         self._closed = False
         self.header, self.banner = Header(workspace), Banner(dismissible=True)
         self.pages = {name: page(workspace) for name, page in PAGES.items()}
@@ -64,7 +66,6 @@ class MainWindow(QWidget):
         workspace.connection.happened.connect(self._follow)
         workspace.presenter.left.connect(self._come_forward)
         workspace.read_appliances()
-        self._apply_theme()
         self._current = "patients"
         self.go_to("patients")
         self.resize(QSize(1366, 740).boundedTo(self.screen().availableSize()))
@@ -73,6 +74,8 @@ class MainWindow(QWidget):
         if name == self._current or self.pages[self._current].may_leave():
             self._current = name
             self._stack.setCurrentWidget(self.pages[name])
+            if not self.rail[name].hasFocus():
+                self._stack.setFocus()  # so that Tab goes on into the page
         for each, entry in self.rail.items():
             entry.setChecked(each == self._current)
 
@@ -106,7 +109,6 @@ class MainWindow(QWidget):
             entry.setShortcut(QKeySequence(f"Ctrl+{number}"))
             entry.setToolTip(f"Ctrl+{number}")
             self.rail[name] = entry
-        self.theme_button = button("", self._switch_theme, "rail", "theme-light-dark")
         name_plate = label("Beckon", "title")
         name_plate.setContentsMargins(12, 2, 0, 14)
         layout = column(name_plate, *self.rail.values(), STRETCH, self.theme_button, spacing=2)

@@ -24,7 +24,8 @@ class PatientWindow(BoardView):
     def __init__(self, connection: Connection) -> None:
         super().__init__(connection, tr("Carer: {chord} leaves").format(chord=LEAVE_CHORD))
         self.setWindowTitle(tr("Beckon: the patient's screen"))
-        self.setWindowFlag(Qt.WindowType.FramelessWindowHint)
+        # The patient cannot move another window out of the way.
+        self.setWindowFlags(Qt.WindowType.FramelessWindowHint | Qt.WindowType.WindowStaysOnTopHint)
         chord = QShortcut(QKeySequence(LEAVE_CHORD), self)
         chord.setContext(Qt.ShortcutContext.ApplicationShortcut)
         chord.activated.connect(self.left)
@@ -36,6 +37,7 @@ class PatientWindow(BoardView):
         self.setScreen(screen)
         self.setGeometry(screen.geometry())  # without a window manager, fullscreen does not resize
         self.showFullScreen()
+        self.raise_()
         self.activateWindow()
 
     def closeEvent(self, event: QCloseEvent) -> None:

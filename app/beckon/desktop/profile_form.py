@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QPlainTextEdit,
 
 from beckon.records.profile import Movement, Person, Profile, Seizures, Sight
 from beckon_resources import tr
-from beckon_widgets.parts import choose, column, combo, form, row
+from beckon_widgets.parts import choose, column, combo, form, ignore_wheel, row
 
 CONTACTS = 2
 
@@ -47,6 +47,7 @@ class ProfileForm(QWidget):
             ],
         )
         self.distance = QSpinBox(minimum=20, maximum=400, suffix=" cm")
+        ignore_wheel(self.distance)
         self.contacts = [(QLineEdit(), QLineEdit()) for _ in range(CONTACTS)]
         self.notes = QPlainTextEdit(tabChangesFocus=True)
         self.notes.setMinimumHeight(50)

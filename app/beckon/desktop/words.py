@@ -43,6 +43,8 @@ def duration(seconds: float) -> str:
     minutes, rest = divmod(round(seconds), 60)
     if minutes >= 60:
         return tr("{hours} h {minutes} min").format(hours=minutes // 60, minutes=minutes % 60)
+    if minutes and not rest:
+        return tr("{minutes} min").format(minutes=minutes)
     words = tr("{minutes} min {seconds} s") if minutes else tr("{seconds} s")
     return words.format(minutes=minutes, seconds=rest)
 
@@ -63,6 +65,6 @@ def outlook_words(outlook: Outlook) -> str:
         )
     else:
         idle = tr("under 1 unasked selection in {hours:.0f} h").format(hours=outlook.idle_hours)
-    return tr("About {seconds:.1f} s a selection, {wrong}, and {idle} of not attending.").format(
-        seconds=outlook.seconds, wrong=wrong, idle=idle
-    )
+    return tr(
+        "Expect about {seconds:.1f} s a selection, {wrong}, and {idle} of not attending."
+    ).format(seconds=outlook.seconds, wrong=wrong, idle=idle)

@@ -132,6 +132,7 @@ class ConnectPage(Page):
             role.currentIndexChanged.connect(self._apply_montage)
         content = QWidget()
         content.setObjectName("scrolled")
+        grid.setContentsMargins(0, 0, 6, 0)
         content.setLayout(column(grid, STRETCH))
         self._inputs_area.setWidget(content)
 

@@ -29,7 +29,7 @@ class Page(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self.workspace, self.connection = workspace, workspace.connection
-        self.empty_text = label()
+        self.empty_text = label(role="large")
         self.empty_button = button("", self._meet_need, "primary")
         picture = QLabel()
         picture.setPixmap(icon(self.symbol).pixmap(72, 72))

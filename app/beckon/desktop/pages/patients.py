@@ -39,7 +39,7 @@ class PatientsPage(Page):
 
         self.form, self.problem, self._calibrated = ProfileForm(), Banner(), StatusLabel()
         self._heading = label(role="heading")
-        self.new_button = button(tr("New patient"), self._new, symbol="plus")
+        self.new_button = button(tr("New patient"), self._new)
         self.archive_button = button("", self._archive)
         self.discard_button = button(tr("Discard changes"), self._show_patient)
         self.save_button = button("", self._save_or_go_on, "primary")
@@ -50,7 +50,7 @@ class PatientsPage(Page):
             (scrolling(column(self.form)), 1),
             row(self.archive_button, STRETCH, self.discard_button, self.save_button),
         )
-        self._hint = label(role="muted", wrap=True)
+        self._hint = label(role="large", wrap=True)
         self._hint.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.set_content(row(self._roster, (self._editor, 1), (self._hint, 1)), self.new_button)
 

@@ -61,5 +61,4 @@ class CautionDial(QFrame):
             self._explain(self._result)
 
     def _explain(self, result: P300Result) -> None:
-        words = outlook_words(result.outlook(self.slider.value()))
-        self.meaning.setText(tr("Estimate: {outlook}").format(outlook=words))
+        self.meaning.setText(outlook_words(result.outlook(self.slider.value())))

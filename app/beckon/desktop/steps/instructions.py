@@ -29,7 +29,7 @@ class Instructions(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
-        self._script, self._length = label(wrap=True), label(role="muted", wrap=True)
+        self._script, self._length = label(role="large", wrap=True), label(role="muted", wrap=True)
         self._preview = BoardView(workspace.connection)
         self.cautions = Banner()
         self.risk_accepted = QCheckBox(
