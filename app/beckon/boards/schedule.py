@@ -1,5 +1,6 @@
 """The order in which groups of keys flash."""
 
+import itertools
 import math
 from collections.abc import Sequence
 
@@ -11,14 +12,14 @@ RECOVERY_S = 0.7  # a second response that starts sooner than this after the fir
 
 
 def random_order(
-    stages: Sequence[Sequence[Group]], rounds: int, interval_s: float, rng: np.random.Generator
+    rounds: Sequence[Sequence[Sequence[Group]]], interval_s: float, rng: np.random.Generator
 ) -> list[Group]:
-    """Every group once a round; the stages in turn, and the groups of a stage at random.
+    """Each round is a list of stages, taken in turn; the groups of a stage come at random.
 
     A group is drawn from those whose keys have had `RECOVERY_S` since they last lit, or failing
     that from those that have had longest. `interval_s` runs from one onset to the next.
     """
-    groups = sum(map(len, stages))
+    groups = sum(map(len, rounds[0]))
     # Waiting for a whole round would fix the order, and a foreseen flash evokes little.
     wanted = min(math.ceil(RECOVERY_S / interval_s - 1e-9), max(groups - 1, 2))
     order: list[Group] = []
@@ -31,7 +32,7 @@ def random_order(
         shown = last_shown.get(group, -wanted)
         return min(len(order) - shown, wanted), min(len(order) - keys_lit, wanted)
 
-    for stage in list(stages) * rounds:
+    for stage in itertools.chain.from_iterable(rounds):
         waiting = list(stage)
         while waiting:
             rests = [rested(group) for group in waiting]

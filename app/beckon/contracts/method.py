@@ -2,11 +2,12 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 from beckon.contracts.plugin import Plugin, SettingsT
 from beckon.decoding.evidence import FlashScore
+from beckon.signals.filters import CausalFilter
 from beckon.signals.recording import Flash, Recording
 from beckon.signals.stream import Chunk, Floats, Stream
 
@@ -28,16 +29,21 @@ class Training:
     def stream(self) -> Stream:
         return self.recordings[0].stream
 
+    def pick(self, names: Sequence[str]) -> "Training":
+        return replace(self, recordings=[recording.pick(names) for recording in self.recordings])
+
 
 @dataclass(frozen=True)
 class Fit:
     """`arrays` is all that gets stored.
 
     `held_out` has the scores of each recording's flashes, each from a fit that did not see it.
+    `window_s` is the P300 window, for a method that uses one.
     """
 
     arrays: Arrays
     held_out: Sequence[Sequence[FlashScore]]
+    window_s: tuple[float, float] | None = None
 
 
 class Decoder(ABC):
@@ -53,6 +59,7 @@ class Decoder(ABC):
 
 class Method(Plugin[SettingsT], ABC):
     signals: ClassVar[tuple[str, ...]] = ("p300",)
+    sites: ClassVar[tuple[str, ...]] = ()  # it is given only these, where they are present
     learns_idle: ClassVar[bool] = False  # the wizard then records stretches of rest too
     uses_window: ClassVar[bool] = False  # moving the P300 window then changes its scores
 
@@ -61,3 +68,7 @@ class Method(Plugin[SettingsT], ABC):
 
     @abstractmethod
     def decoder(self, stream: Stream, arrays: Arrays) -> Decoder: ...
+
+    def band(self, rate_hz: float) -> CausalFilter:
+        """A method that `uses_window` gives its filter, so that the ERP is drawn as it sees it."""
+        raise NotImplementedError

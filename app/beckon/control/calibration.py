@@ -24,7 +24,8 @@ def plan_cues(keys: int, cues: int, rests: int, rng: np.random.Generator) -> lis
     rounds = [rng.permutation(keys) for _ in range(math.ceil(cues / keys))]
     plan: list[int | None] = np.concatenate(rounds)[:cues].tolist()
     for rest in range(rests, 0, -1):
-        plan.insert(math.ceil(rest * cues / (rests + 1)), None)
+        # Early on, so that a calibration that stops early has had its rests.
+        plan.insert(min(2 * rest - 1, math.ceil(rest * cues / (rests + 1))), None)
     return plan
 
 
@@ -41,8 +42,8 @@ class CalibrationTask(Task):
         self._has_flashed = False
 
     @property
-    def has_rests(self) -> bool:
-        return None in self._plan
+    def rests(self) -> int:
+        return self._plan.count(None)
 
     def seconds(self) -> float:
         """How long the whole plan takes."""
@@ -70,6 +71,10 @@ class CalibrationTask(Task):
             events.append(Discarded(now, self._kept.pop()))
             events.append(Progress(len(self._kept), len(self._plan)))
         return events
+
+    def conclude(self, now: float) -> list[Event]:
+        self._plan = self._plan[: len(self._kept)]
+        return self.interrupt(now) + self.proceed()
 
     def label(self, flash: Flash) -> Flash:
         target = self._targets[flash.selection or 0]

@@ -83,7 +83,7 @@ def calibrate(
                 report(event)
             elif isinstance(event, SessionEnded):
                 session_ids = [event.session.id]
-    return workflow.keep_calibration(store, patient, session_ids)
+    return workflow.keep_calibration(store, patient.id, patient.profile.control, session_ids)
 
 
 def run_errands(

@@ -1,6 +1,5 @@
 """Takes a selected key's action to its output, past the guard, and brings back the outcome."""
 
-import threading
 from collections.abc import Mapping
 from concurrent.futures import Future
 from dataclasses import dataclass
@@ -8,6 +7,7 @@ from typing import Any
 
 from beckon.boards.board import Action
 from beckon.contracts.output import Appliance, Outcome, Output, Status
+from beckon.control.background import start
 from beckon.control.events import Acted, Event, Fault, Selection
 from beckon.errors import describe
 from beckon.signals.stream import Source
@@ -42,16 +42,12 @@ class Dispatcher:
         return appliances_of(self._outputs)
 
     def send(self, choice: Selection, action: Action, now: float) -> None:
-        answer: Future[Outcome] = Future()
-        self._sent.append(_Sent(choice, answer, now + ANSWER_WITHIN_S))
         if refusal := self._refusal(action):
-            answer.set_result(Outcome(Status.FAILED, refusal))
-            return
-        self._latest[action.output, action.target] = answer
-        if self._threaded:
-            threading.Thread(target=self._perform, args=(action, answer), daemon=True).start()
+            answer = start(lambda: Outcome(Status.FAILED, refusal), threaded=False)
         else:
-            self._perform(action, answer)
+            answer = start(lambda: self._outputs[action.output].perform(action), self._threaded)
+            self._latest[action.output, action.target] = answer
+        self._sent.append(_Sent(choice, answer, now + ANSWER_WITHIN_S))
 
     def collect(self, now: float, closing: bool = False) -> list[Event]:
         """The outcomes that have come in, or run out of time."""
@@ -76,9 +72,3 @@ class Dispatcher:
             return tr("Only a live patient may use a real appliance")
         earlier = self._latest.get((action.output, action.target))
         return tr("Still busy") if earlier and not earlier.done() else None
-
-    def _perform(self, action: Action, answer: Future[Outcome]) -> None:
-        try:
-            answer.set_result(self._outputs[action.output].perform(action))
-        except Exception as error:
-            answer.set_exception(error)

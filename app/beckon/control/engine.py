@@ -61,6 +61,9 @@ class Engine:
         events = self.task.redo(self.now)
         return events + self.task.proceed() if events and not self._holds else events
 
+    def conclude(self) -> list[Event]:
+        return [] if self._holds else self.task.conclude(self.now)
+
     def hold(self, reason: Hold, held: bool) -> list[Event]:
         """Stop selecting for `reason`, or go on once no reason is left."""
         if held == (reason in self._holds):

@@ -84,13 +84,19 @@ class FlashFeeder:
         return events
 
 
+def recorded_board(flashes: Sequence[Flash]) -> Board:
+    """A board for any recording, even one that does not say which keys flashed."""
+    return harmless_boards(max(count_items(flashes), 2)).home
+
+
 def decode(
     model: Model, recording: Recording, stopping: Stopping, chunk_s: float = CHUNK_S
 ) -> Iterator[Event]:
     """Step a fresh engine through a recording whose labels it does not see."""
     flashes, rate_hz = [flash.blind() for flash in recording.flashes], recording.stream.rate_hz
-    board = harmless_boards(max(count_items(flashes), 2)).home
-    engine = Engine(RecordedTask(board, flashes, stopping), recording.stream, model)
+    engine = Engine(
+        RecordedTask(recorded_board(flashes), flashes, stopping), recording.stream, model
+    )
     feeder = FlashFeeder(engine, flashes, rate_hz)
     for chunk in recording.chunks(max(round(chunk_s * rate_hz), 1)):
         yield from feeder.feed(chunk)

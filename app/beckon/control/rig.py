@@ -11,6 +11,7 @@ from beckon.contracts.output import Output
 from beckon.control.clock import Clock
 from beckon.control.dispatcher import Dispatcher
 from beckon.control.engine import Engine
+from beckon.control.enough import EnoughWatch
 from beckon.control.events import (
     ContactRead,
     Event,
@@ -39,7 +40,7 @@ class Rig:
     """
 
     def __init__(self, link: Link, sessions: Sessions, clock: Clock, threaded: bool) -> None:
-        self.link, self._sessions, self._clock, self._threaded = link, sessions, clock, threaded
+        self.link, self._sessions, self._clock, self.threaded = link, sessions, clock, threaded
         self.run: Run | None = None
         # Told of a session's events on the rig's own thread, before anything else has moved.
         self.listeners: list[Callable[[Event], None]] = []
@@ -71,6 +72,7 @@ class Rig:
         engine: Engine,
         outputs: Mapping[str, Output[Any]],
         recorded_flashes: Sequence[Flash] = (),
+        enough: EnoughWatch | None = None,
     ) -> None:
         self._refuse_if_running()
         self.check_contacts(False)
@@ -79,9 +81,16 @@ class Rig:
             link.rewind()
         opening = engine.start()
         session, recorder = self._sessions.begin(patient_id, kind, link.stream, source, self._kohm)
-        dispatcher = Dispatcher(outputs, source, self._threaded)
+        dispatcher = Dispatcher(outputs, source, self.threaded)
         self.run = Run(
-            session, engine, recorder, dispatcher, recorded_flashes, link.count, link.stream.rate_hz
+            session,
+            engine,
+            recorder,
+            dispatcher,
+            recorded_flashes,
+            link.count,
+            link.stream.rate_hz,
+            enough,
         )
         self._emit([SessionBegan(session), *self.run.follow(opening)])
 

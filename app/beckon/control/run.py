@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from beckon.control.dispatcher import Dispatcher
 from beckon.control.engine import Engine
+from beckon.control.enough import EnoughWatch
 from beckon.control.events import (
     Acted,
     AppliancesChanged,
@@ -35,7 +36,9 @@ class Run:
         recorded_flashes: Sequence[Flash],
         first_sample: int,
         rate_hz: float,
+        enough: EnoughWatch | None,
     ) -> None:
+        self._enough = enough
         self.session, self.engine, self.recorder = session, engine, recorder
         self.origin_s = first_sample / rate_hz
         self._dispatcher, self._first_sample = dispatcher, first_sample
@@ -46,6 +49,8 @@ class Run:
     def feed(self, chunk: Chunk) -> list[Event]:
         chunk = replace(chunk, start=chunk.start - self._first_sample)
         self.recorder.add(chunk)
+        if self._enough:
+            self._enough.note(chunk)
         return self.follow(self._feeder.feed(chunk))
 
     def finish(self) -> list[Event]:
@@ -55,6 +60,8 @@ class Run:
         """Record the engine's events, and send the actions among them."""
         events = list(events)
         for event in events:
+            if self._enough:
+                self._enough.note(event)
             if row := _row(event):
                 self.recorder.add(row)
             if isinstance(event, Selection) and event.key and event.key.action:
@@ -72,6 +79,8 @@ class Run:
             events += (
                 self.follow(self.engine.acted(answer)) if isinstance(answer, Acted) else [answer]
             )
+        if self._enough and self._enough.satisfied and not closing:
+            events += self.follow(self.engine.conclude())
         if self.recorder.fault and not self._told_of_fault:
             self._told_of_fault = True
             words = tr("Recording has stopped ({why}). The patient can go on selecting.")

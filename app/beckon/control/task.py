@@ -27,6 +27,10 @@ class Task(ABC):
     def redo(self, now: float) -> list[Event]:
         return []
 
+    def conclude(self, now: float) -> list[Event]:
+        """Finish now, because there is enough."""
+        return []
+
     def label(self, flash: Flash) -> Flash:
         """Add what is known of the patient's intent, for the recording."""
         return flash

@@ -5,13 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from beckon.boards.board import VIRTUAL_HOME, BoardSet, harmless_boards, load_boards
+from beckon.boards.board import VIRTUAL_HOME, Board, BoardSet, harmless_boards, load_boards
 from beckon.contracts.method import Training
 from beckon.contracts.output import Output
 from beckon.control.calibration import CalibrationTask
+from beckon.control.check import CHECK_S, MIN_CHECK_CUES, CheckResult, check
 from beckon.control.engine import Engine
+from beckon.control.enough import EnoughWatch
 from beckon.control.home import HomeTask
-from beckon.control.recorded import RecordedTask
+from beckon.control.recorded import RecordedTask, recorded_board
 from beckon.control.rig import Rig
 from beckon.control.task import Task
 from beckon.decoding.stopping import Stopping
@@ -20,6 +22,7 @@ from beckon.fitting.model import Model, load_model
 from beckon.fitting.train import pick_channels, prepare, train
 from beckon.records.profile import Control, Profile
 from beckon.records.reading import read_recording
+from beckon.records.sessions import Session
 from beckon.records.store import Calibration, Patient, Store
 from beckon.registry import METHODS, OUTPUTS, PARADIGMS
 from beckon.signals.recording import count_items
@@ -50,19 +53,56 @@ def calibration_task(profile: Profile, seed: int | None = None) -> CalibrationTa
     )
 
 
+def check_task(
+    profile: Profile, calibration: Calibration, seed: int | None = None
+) -> CalibrationTask:
+    """As many cues as fit into about a minute, shown as they were for that calibration."""
+    control = calibration.control
+
+    def task(cues: int) -> CalibrationTask:
+        plan = control.calibration.changed(cues=cues, rests=0)
+        return calibration_task(profile.changed(control=control.changed(calibration=plan)), seed)
+
+    cue_s = task(MIN_CHECK_CUES).seconds() / MIN_CHECK_CUES
+    return task(max(round(CHECK_S / cue_s), MIN_CHECK_CUES))
+
+
 def start_calibration(rig: Rig, patient: Patient, seed: int | None = None) -> None:
     control, stream = patient.profile.control, rig.link.stream
     pick_channels(stream, control.sites)  # say now, not after minutes, that a site is missing
+    task = calibration_task(patient.profile, seed)
+    early = control.calibration.stop_early and rig.link.device.source != Source.REPLAYED
+    enough = EnoughWatch(stream, control, task.rests, rig.threaded) if early else None
+    _start_cueing(rig, "calibration", patient, task, enough)
+
+
+def start_check(
+    rig: Rig, patient: Patient, calibration: Calibration, seed: int | None = None
+) -> None:
+    _model_for(rig, calibration)
+    _start_cueing(rig, "check", patient, check_task(patient.profile, calibration, seed))
+
+
+def _start_cueing(
+    rig: Rig, kind: str, patient: Patient, task: Task, enough: EnoughWatch | None = None
+) -> None:
     _refuse_replay_without_flashes(rig)
-    task: Task
     if recorded := rig.link.device.recorded_flashes():
         if not any(flash.is_target for flash in recorded):
             raise BeckonError(tr("The recording has no target flashes to calibrate from."))
-        board = harmless_boards(max(count_items(recorded), 2)).home
-        task = RecordedTask(board, recorded, control.stopping)
-    else:
-        task = calibration_task(patient.profile, seed)
-    rig.begin("calibration", patient.id, Engine(task, stream), {}, recorded)
+        task = RecordedTask(recorded_board(recorded), recorded, Stopping())
+    rig.begin(kind, patient.id, Engine(task, rig.link.stream), {}, recorded, enough)
+
+
+def judge_check(
+    profile: Profile, calibration: Calibration, session: Session
+) -> tuple[CheckResult, Board]:
+    """The result of a check, and the board that its items are on."""
+    recording, control = read_recording(session.recording), control_in_force(profile, calibration)
+    result = check(load_model(calibration.model_path), recording, control.stopping)
+    if session.source == Source.REPLAYED:
+        return result, recorded_board(recording.flashes)
+    return result, boards_for(profile, calibration.control).home
 
 
 def training_from(
@@ -77,12 +117,11 @@ def training_from(
 
 
 def keep_calibration(
-    store: Store, patient: Patient, session_ids: Sequence[int]
+    store: Store, patient_id: int, control: Control, session_ids: Sequence[int]
 ) -> tuple[Calibration, Model]:
     """Fit to these sessions, and store the result as a new calibration."""
-    control = patient.profile.control
     model = train(training_from(store, control, session_ids), control.method("p300"))
-    return store.add_calibration(patient.id, control, session_ids, model), model
+    return store.add_calibration(patient_id, control, session_ids, model), model
 
 
 def move_window(
@@ -116,9 +155,8 @@ def control_in_force(profile: Profile, calibration: Calibration) -> Control:
     return calibration.control.changed(stopping=stopping)
 
 
-def start_home(
-    rig: Rig, patient: Patient, calibration: Calibration, outputs: Outputs, seed: int | None = None
-) -> None:
+def _model_for(rig: Rig, calibration: Calibration) -> Model:
+    """The calibration's model, if it suits the connected device."""
     model, source = load_model(calibration.model_path), rig.link.device.source
     if (model.header.source == Source.SIMULATED) != (source == Source.SIMULATED):
         raise BeckonError(
@@ -127,8 +165,15 @@ def start_home(
                 "does not suit it. Calibrate with this device."
             )
         )
-    control = control_in_force(patient.profile, calibration)
-    if source == Source.REPLAYED:
+    model.rows_in(rig.link.stream)
+    return model
+
+
+def start_home(
+    rig: Rig, patient: Patient, calibration: Calibration, outputs: Outputs, seed: int | None = None
+) -> None:
+    model, control = _model_for(rig, calibration), control_in_force(patient.profile, calibration)
+    if rig.link.device.source == Source.REPLAYED:
         start_replay(rig, model, control.stopping, outputs, patient.id)
         return
     task = HomeTask(

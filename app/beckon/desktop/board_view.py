@@ -61,8 +61,8 @@ class BoardView(KeyGrid):
     def _refresh(self) -> None:
         self.set_corners(source_badge(self._connection.source), self._small_print)
         if self._scene:
-            board, calibrating = self._scene.board, self._connection.running("calibration")
-            appliances = {} if calibrating else self._connection.appliances
+            board, session = self._scene.board, self._connection.session
+            appliances = {} if session and session.kind != "home" else self._connection.appliances
             self.set_keys(board.rows, board.columns, [_face(k, appliances) for k in board.keys])
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:

@@ -16,7 +16,8 @@ from beckon.desktop.pages.calibrate import CalibratePage
 from beckon.desktop.pages.home import HomePage
 from beckon.desktop.presenter import IN_WORKSTATION
 from beckon.desktop.steps.p300 import P300Step
-from beckon.records.store import Patient
+from beckon.fitting.model import Model
+from beckon.records.store import Calibration, Patient
 from beckon_resources import tr
 
 RESULT_SHOWN_MS = 3000
@@ -40,13 +41,14 @@ class DemoTour(QObject):
         )
         self._words = tr("Fast-forwarding the simulated patient's calibration…")
         work = partial(demo.calibrate, self._workspace.store, patient, self._report)
-        self._step.await_result(self._words, work, self._linger)
+        self._step.await_job(self._words, work, self._linger)
 
     def _report(self, progress: Progress) -> None:
         show = partial(self._step.waiting.show_wait, self._words, progress.done, progress.total)
-        self._workspace.sums.post(show)
+        self._workspace.fits.post(show)
 
-    def _linger(self) -> None:
+    def _linger(self, result: tuple[Calibration, Model]) -> None:
+        self._step.show_result(result)
         QTimer.singleShot(RESULT_SHOWN_MS, self, self._connect)
 
     def _connect(self) -> None:

@@ -24,7 +24,7 @@ class Jobs(QObject):
     def __init__(self, name: str, parent: QObject) -> None:
         super().__init__(parent)
         self._pool = ThreadPoolExecutor(1, name)
-        self._closed = False
+        self.closed = False
         self._answered.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
 
     def run(
@@ -43,7 +43,7 @@ class Jobs(QObject):
                     log.error("a background job failed", exc_info=error)
                 self.post(partial(failed or self.failed.emit, describe(error)))
 
-        if not self._closed:
+        if not self.closed:
             self._pool.submit(job)
 
     def post(self, call: Callable[[], object]) -> None:
@@ -52,9 +52,9 @@ class Jobs(QObject):
 
     def close(self) -> None:
         """Finish what was asked for, so that no edit is lost, but answer no more."""
-        self._closed = True
+        self.closed = True
         self._pool.shutdown()
 
     def _deliver(self, call: Callable[[], object]) -> None:
-        if not self._closed:
+        if not self.closed:
             call()

@@ -36,11 +36,12 @@ class Workspace(QObject):
         self.patient: Patient | None = None
         self.calibrations: list[Calibration] = []
         self.outputs = workflow.virtual_outputs()
-        self.disk, self.sums = Jobs("disk", self), Jobs("fit", self)
+        self.disk, self.fits = Jobs("disk", self), Jobs("fit", self)
+        self.searches = Jobs("search", self)  # long, so kept out of the way of fits
         self.connection = Connection(store.sessions, clock, self)
         self.presenter = Presenter(self.connection, self)
         self.disk.failed.connect(self.complain)
-        self.sums.failed.connect(self.complain)
+        self.fits.failed.connect(self.complain)
         self.presenter.warned.connect(self.warn)
         self.connection.happened.connect(self._follow)
         self.disk.run(store.sessions.mend, lambda _: self.records_changed.emit())
@@ -119,7 +120,8 @@ class Workspace(QObject):
     def close(self) -> None:
         self.presenter.close()
         self.connection.close(wait=True)
-        self.sums.close()
+        self.searches.close()
+        self.fits.close()
         self.disk.close()
 
     def _change(self, **values: Any) -> None:

@@ -1,6 +1,6 @@
 """The target and non-target ERP that the clinician is shown."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -36,15 +36,17 @@ class Erp(Settings):
         return float(times[at]), float(difference[at])
 
 
-def average(recordings: Sequence[Recording]) -> Erp:
+def plain_band(rate_hz: float) -> CausalFilter:
+    return CausalFilter.band(rate_hz, *BAND_HZ)
+
+
+def average(recordings: Sequence[Recording], band: Callable[[float], CausalFilter]) -> Erp:
     """Average the attended blocks, leaving out epochs with large artefacts."""
     stream = recordings[0].stream
     epochs = [
         epoch
         for recording in recordings
-        for epoch in cut_recording(
-            recording, EpochCutter(stream, CausalFilter.band(stream.rate_hz, *BAND_HZ), *SPAN_S)
-        )
+        for epoch in cut_recording(recording, EpochCutter(stream, band(stream.rate_hz), *SPAN_S))
         if not epoch.flash.idle
     ]
     data = np.stack([bin_means(epoch.data, POINTS) for epoch in epochs])

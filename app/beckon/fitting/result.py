@@ -9,10 +9,9 @@ import numpy as np
 from beckon.decoding.erp import area_under_roc
 from beckon.decoding.evidence import FlashScore
 from beckon.decoding.stopping import Stopping
-from beckon.fitting.averages import Erp, average
+from beckon.fitting.averages import Erp
 from beckon.fitting.forecast import AccuracyCurve, Forecast, Outlook
 from beckon.settings import Settings
-from beckon.signals.recording import Recording
 from beckon_resources import tr
 
 MIN_USABLE_AUC = 0.62  # below this, a selection takes minutes
@@ -81,12 +80,15 @@ def separation(held_out: Sequence[Sequence[FlashScore]]) -> tuple[float, bool]:
     return auc, auc >= max(MIN_USABLE_AUC, 0.5 + MIN_STANDARD_ERRORS * chance_error)
 
 
+def auc_error(auc: float, targets: int) -> float:
+    """Hanley and McNeil's standard error, where non-targets far outnumber targets."""
+    return math.sqrt(max(2 * auc**2 / (1 + auc) - auc**2, 0) / max(targets, 1))
+
+
 def assess(
-    recordings: Sequence[Recording],
-    held_out: Sequence[Sequence[FlashScore]],
-    window_s: tuple[float, float] | None,
+    held_out: Sequence[Sequence[FlashScore]], erp: Erp, window_s: tuple[float, float] | None
 ) -> P300Result:
-    forecast, erp = Forecast(held_out), average(recordings)
+    forecast = Forecast(held_out)
     auc, usable = separation(held_out)
     outlooks = forecast.outlooks()
     usual = next(outlook for outlook in outlooks if outlook.caution == Stopping().caution)

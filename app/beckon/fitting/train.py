@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from beckon.contracts.method import Fit, Training
+from beckon.contracts.method import Fit, Method, Training
 from beckon.errors import BeckonError
+from beckon.fitting.averages import average, plain_band
 from beckon.fitting.model import RATE_TOLERANCE, Model, ModelHeader
 from beckon.fitting.result import assess
 from beckon.registry import METHODS
@@ -84,7 +86,8 @@ def _labelled(recording: Recording, names: Sequence[str]) -> Recording:
     return replace(picked, flashes=flashes)
 
 
-def fit(training: Training, choice: Choice) -> Fit:
+def _match(training: Training, choice: Choice) -> tuple[Method[Any], Training]:
+    """The method, and the part of the training that it reads."""
     method = METHODS.create(choice.name, choice.settings)
     if training.signal not in method.signals:
         raise BeckonError(
@@ -92,21 +95,29 @@ def fit(training: Training, choice: Choice) -> Fit:
                 name=choice.name, signal=training.signal
             )
         )
+    sites = [site for site in method.sites if site in training.stream.names]
+    return method, training.pick(sites) if sites else training
+
+
+def fit(training: Training, choice: Choice) -> Fit:
+    method, training = _match(training, choice)
     # The matrices are small: more threads only contend, with each other and with the screen.
     with threadpool_limits(1):
         return method.fit(training)
 
 
 def train(training: Training, choice: Choice) -> Model:
+    method, training = _match(training, choice)
     fitted = fit(training, choice)
+    erp = average(training.recordings, method.band if method.uses_window else plain_band)
     sources = {recording.source for recording in training.recordings}
     header = ModelHeader(
         signal=training.signal,
         method=choice.name,
-        method_settings=choice.settings,
+        method_settings=method.settings.model_dump(mode="json"),
         rate_hz=training.stream.rate_hz,
         channels=tuple(training.stream.names),
         source=next((s for s in (Source.SIMULATED, Source.REPLAYED) if s in sources), Source.LIVE),
-        result=assess(training.recordings, fitted.held_out, training.window_s),
+        result=assess(fitted.held_out, erp, fitted.window_s or training.window_s),
     )
     return Model(header, fitted.arrays)

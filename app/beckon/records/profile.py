@@ -63,7 +63,7 @@ class Person(Settings):
 
 class CalibrationPlan(Settings):
     cues: int = Field(
-        9, ge=2, le=60, title="Cued keys", description="How many keys the patient attends to."
+        12, ge=2, le=60, title="Cued keys", description="The most that are asked for."
     )
     rests: int = Field(
         4,
@@ -72,6 +72,7 @@ class CalibrationPlan(Settings):
         title="Stretches of rest",
         description="The keys flash while the patient ignores them, which teaches silence.",
     )
+    stop_early: bool = Field(True, title="Stop when there is enough")
 
 
 class Control(Settings):

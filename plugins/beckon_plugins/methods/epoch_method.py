@@ -49,20 +49,22 @@ class EpochMethod(Method[SettingsT]):
     def scorer(self, arrays: Arrays) -> Scorer:
         """A function from (epochs, channels, samples) to (epochs,), higher for a target."""
 
+    def band(self, rate_hz: float) -> CausalFilter:
+        return CausalFilter.band(rate_hz, *self.band_hz, self.filter_order)
+
     def cutter(self, stream: Stream) -> EpochCutter:
-        band = CausalFilter.band(stream.rate_hz, *self.band_hz, self.filter_order)
-        return EpochCutter(stream, band, 0.0, self.epoch_s)
+        return EpochCutter(stream, self.band(stream.rate_hz), 0.0, self.epoch_s)
 
     def fit(self, training: Training) -> Fit:
         parts = [cut_recording(each, self.cutter(training.stream)) for each in training.recordings]
         epochs = [epoch for part in parts for epoch in part]
-        data = np.stack([epoch.data for epoch in epochs])
+        data = np.stack([_live_data(epoch) for epoch in epochs])
         is_target = np.array([bool(epoch.flash.is_target) for epoch in epochs])
         max_swing = MAX_SWING_FACTOR * np.median(np.ptp(data, axis=-1), axis=0)
-        sound = np.array([_is_sound(epoch, max_swing) for epoch in epochs])
-        used = sound & [not epoch.flash.idle for epoch in epochs]
+        trust = np.array([_trust(epoch, max_swing) for epoch in epochs])
+        used = (trust > 0) & [not epoch.flash.idle for epoch in epochs]
         if min((used & is_target).sum(), (used & ~is_target).sum()) < FOLDS:
-            raise BeckonError(tr("A flat channel or lost samples spoil nearly every flash."))
+            raise BeckonError(tr("Flat channels or lost samples spoil nearly every flash."))
         # Folds are stretches of time, since neighbouring epochs overlap, with equal targets.
         targets_before = np.cumsum(used & is_target) - (used & is_target)
         folds = np.minimum(targets_before * FOLDS // (used & is_target).sum(), FOLDS - 1)
@@ -74,7 +76,7 @@ class EpochMethod(Method[SettingsT]):
         line = _likelihood_line(raw[used], is_target[used])
         scores = iter(
             FlashScore(epoch.flash, epoch.time, float(score))
-            for epoch, score in zip(epochs, np.polyval(line, raw) * sound, strict=True)
+            for epoch, score in zip(epochs, np.polyval(line, raw) * trust, strict=True)
         )
         arrays = {"likelihood_line": line, "max_swing": max_swing}
         return Fit(
@@ -96,14 +98,19 @@ class _EpochDecoder(Decoder):
         return [FlashScore(epoch.flash, epoch.time, self._score(epoch)) for epoch in epochs]
 
     def _score(self, epoch: Epoch) -> float:
-        if not _is_sound(epoch, self._max_swing):
-            return 0.0
-        return float(np.polyval(self._line, self._scorer(epoch.data[None])[0]))
+        [raw] = self._scorer(_live_data(epoch)[None])
+        return _trust(epoch, self._max_swing) * float(np.polyval(self._line, raw))
 
 
-def _is_sound(epoch: Epoch, max_swing: Floats) -> bool:
-    swings_wildly = (np.ptp(epoch.data, axis=-1) > max_swing).any()
-    return not (swings_wildly or epoch.dead.any() or epoch.lost > MAX_LOST)
+def _live_data(epoch: Epoch) -> Floats:
+    return epoch.data * ~epoch.dead[:, None]
+
+
+def _trust(epoch: Epoch, max_swing: Floats) -> float:
+    """From 0 to 1: nothing for an artefact or a gap, and less for each dead channel."""
+    if epoch.lost > MAX_LOST or (np.ptp(_live_data(epoch), axis=-1) > max_swing).any():
+        return 0.0
+    return float(1 - epoch.dead.mean()) ** 2
 
 
 def _likelihood_line(raw: Floats, is_target: Flags) -> Floats:

@@ -7,7 +7,9 @@ from beckon.api import Action, Appliance, Outcome, Output, Settings, Status, tr
 
 GARDEN_LAMPS = 144  # enough for a key each on the largest board
 MAX_DIGITS = 20
+MAX_VOLUME = 10
 
+_VOLUME_STEPS = {"louder": 1, "quieter": -1}
 _KINDS = {
     "living-light": "light",
     "bedroom-light": "light",
@@ -42,6 +44,7 @@ class VirtualHome(Output[Settings]):
         self._appliances = {name: _appliance(name, kind, False) for name, kind in _KINDS.items()}
         self._digits = ""
         self._called = ""
+        self._volume = MAX_VOLUME // 2
 
     def appliances(self) -> Sequence[Appliance]:
         with self._lock:
@@ -51,6 +54,8 @@ class VirtualHome(Output[Settings]):
         with self._lock:
             if action.target == "phone":
                 return self._use_phone(action.command, action.argument)
+            if action.target == "tv" and action.command in _VOLUME_STEPS:
+                return self._turn_volume(_VOLUME_STEPS[action.command])
             return self._switch(action.target, action.command)
 
     def _switch(self, target: str, command: str) -> Outcome:
@@ -64,6 +69,14 @@ class VirtualHome(Output[Settings]):
             return Outcome(Status.FAILED, tr("It cannot do that"))
         self._appliances[target] = _appliance(target, before.kind, wanted[command])
         return Outcome(Status.DONE, self._appliances[target].state)
+
+    def _turn_volume(self, step: int) -> Outcome:
+        if not self._appliances["tv"].active:
+            return Outcome(Status.FAILED, tr("The TV is off"))
+        self._volume = max(0, min(self._volume + step, MAX_VOLUME))
+        state = tr("Volume {level}").format(level=self._volume)
+        self._appliances["tv"] = Appliance("tv", "media", state, True)
+        return Outcome(Status.DONE, state)
 
     def _use_phone(self, command: str, argument: str) -> Outcome:
         if command == "digit":

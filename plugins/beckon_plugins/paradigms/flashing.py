@@ -20,7 +20,14 @@ from beckon.api import (
     random_order,
 )
 
-Stages = Sequence[Sequence[tuple[int, ...]]]
+Group = tuple[int, ...]
+Stages = Sequence[Sequence[Group]]
+
+
+def lines(keys: Sequence[int], width: int) -> tuple[list[Group], list[Group]]:
+    """The rows and the columns of `keys` laid out `width` to a row."""
+    rows = [tuple(sorted(keys[first : first + width])) for first in range(0, len(keys), width)]
+    return rows, [tuple(sorted(keys[first::width])) for first in range(min(width, len(keys)))]
 
 
 class Timing(Settings):
@@ -79,6 +86,7 @@ class FlashingParadigm(Paradigm[Timing]):
         frames = [Frame(Phase.PREVIEW, timing.preview_s)]
         if timing.preparation_s:
             frames.append(Frame(Phase.DARK, timing.preparation_s))
-        for group in random_order(self.stages(board, rng), rounds, flash_s + gap_s, rng):
+        plan = [self.stages(board, rng) for _ in range(rounds)]
+        for group in random_order(plan, flash_s + gap_s, rng):
             frames += [Frame(Phase.DARK, flash_s, lit=group), Frame(Phase.DARK, gap_s)]
         return frames

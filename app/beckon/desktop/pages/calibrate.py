@@ -29,7 +29,9 @@ class CalibratePage(Page):
         self._edited = False
         self.control, self.problem = ControlForm(), Banner()
         self.control.edited.connect(self._on_edit)
-        self.history = Table(tr("Calibrations"), [tr("Date"), tr("Response"), tr("Paradigm"), ""])
+        self.history = Table(
+            tr("Calibrations"), [tr("Date"), tr("Response"), tr("Paradigm, method"), ""]
+        )
         self.history.itemSelectionChanged.connect(self._enable_actions)
         self.history.itemActivated.connect(self._open)
         self._no_history = label(
@@ -37,6 +39,10 @@ class CalibratePage(Page):
         )
         self.open_button = button(tr("Open"), self._open)
         self.use_button = button(tr("Use this one"), self._use)
+        self.check_button = button(tr("One-minute check"), self._check)
+        self.check_button.setToolTip(
+            tr("On a later day: see whether it still holds, and top it up.")
+        )
         self.begin_button = button(tr("Next: Instructions"), self._begin, "primary")
         settings = card(
             tr("Way of control"), self.problem, (scrolling(column(self.control, STRETCH)), 1)
@@ -45,7 +51,7 @@ class CalibratePage(Page):
             tr("Calibrations"),
             self._no_history,
             (self.history, 1),
-            row(self.open_button, self.use_button, STRETCH),
+            row(self.open_button, self.use_button, STRETCH, self.check_button),
         )
         self._set_up = holder(
             column((row((settings, 1), (earlier, 1)), 1), row(STRETCH, self.begin_button))
@@ -150,11 +156,18 @@ class CalibratePage(Page):
     def _enable_actions(self) -> None:
         chosen = self._selected()
         self.open_button.setEnabled(chosen is not None)
+        self.check_button.setEnabled(
+            chosen is not None and chosen.usable and not self.connection.session
+        )
         self.use_button.setEnabled(chosen is not None and chosen.usable and not chosen.in_use)
 
     def _open(self) -> None:
         if (chosen := self._selected()) and self.may_leave():
             self.open_step(chosen.signal).review(chosen)
+
+    def _check(self) -> None:
+        if (chosen := self._selected()) and self.may_leave():
+            self.open_step(chosen.signal).check(chosen)
 
     def _use(self) -> None:
         workspace = self.workspace
@@ -166,10 +179,11 @@ class CalibratePage(Page):
 
 
 def _history_row(calibration: Calibration) -> tuple[str, tuple[Level, str], str, str]:
+    control = calibration.control
     notes = (tr("In use") * calibration.in_use, source_badge(calibration.source))
     return (
         when(calibration.created),
         verdict_status(calibration.verdict),
-        calibration.control.paradigm.name,
+        f"{control.paradigm.name}, {control.method(calibration.signal).name}",
         ", ".join(filter(None, notes)),
     )

@@ -24,6 +24,10 @@ class Step(QStackedWidget):
         """Show the instructions for a new calibration."""
         raise NotImplementedError
 
+    def check(self, calibration: Calibration) -> None:
+        """Show the instructions for a short check of a stored one."""
+        raise NotImplementedError
+
     def review(self, calibration: Calibration) -> None:
         """Show the result of a stored one."""
         raise NotImplementedError

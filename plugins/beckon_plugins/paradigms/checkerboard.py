@@ -1,0 +1,26 @@
+import math
+
+import numpy as np
+
+from beckon.api import Board
+from beckon_plugins.paradigms.flashing import FlashingParadigm, Stages, lines
+
+
+class Checkerboard(FlashingParadigm):
+    """Scattered groups flash, never two neighbours together. Best for large boards.
+
+    Each colour of a checkerboard is dealt into a hidden grid, anew for every round. The rows and
+    then the columns of the two grids flash in turn, so a key rests while the other colour flashes.
+    """
+
+    title = "Checkerboard"
+
+    def stages(self, board: Board, rng: np.random.Generator) -> Stages:
+        grids = []
+        for colour in (0, 1):
+            keys = [
+                k for k in range(len(board.keys)) if sum(divmod(k, board.columns)) % 2 == colour
+            ]
+            grids.append(lines(rng.permutation(keys).tolist(), math.ceil(math.sqrt(len(keys)))))
+        (white_rows, white_columns), (black_rows, black_columns) = grids
+        return [white_rows, black_rows, white_columns, black_columns]
