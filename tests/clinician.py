@@ -9,7 +9,7 @@ from beckon.control.clock import real_time
 from beckon.desktop.main_window import MainWindow
 from beckon.records.store import Store
 
-PATIENCE_S = 120
+PATIENCE_S = 90
 
 
 def wait_until(condition):
@@ -74,6 +74,12 @@ class Clinician:
         click(page.save_button)
         wait_until(lambda: self.workspace.patient)
 
+    def choose_patient(self, row):
+        patients = self.page("patients").list
+        middle = patients.visualItemRect(patients.item(row)).center()
+        QTest.mouseClick(patients.viewport(), Qt.MouseButton.LeftButton, pos=middle)
+        wait_until(lambda: self.workspace.patient)
+
     def connect(self, device="simulator", **settings):
         page = self.page("connect")
         if self.connection.active:
@@ -102,5 +108,5 @@ class Clinician:
     def start_home(self):
         page = self.page("home")
         click(page.start_button)
-        wait_until(lambda: self.connection.running("home"))
+        wait_until(lambda: self.connection.running("home") and page.monitor.board.picture.lit)
         return page

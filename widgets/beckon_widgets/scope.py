@@ -25,7 +25,7 @@ class Scope(QWidget):
         axis.setCacheMode(axis.CacheMode.DeviceCoordinateCache)
         axis.tickStrings = lambda values, *_: [f"{abs(value):g}" for value in values]
         self._labels = _Labels(self.plot)
-        self._curves: list[pg.PlotCurveItem] = []
+        self.curves: list[pg.PlotCurveItem] = []
         self._marks = pg.PlotCurveItem(pen=pg.mkPen(QColor(122, 135, 148, 90)), connect="pairs")
         self._target_marks = pg.PlotCurveItem(pen=pg.mkPen(SERIES[1]), connect="pairs")
         self.plot.item.addItem(self._marks)
@@ -34,11 +34,11 @@ class Scope(QWidget):
         self._seconds = 0.0
 
     def set_channels(self, names: Sequence[str]) -> None:
-        for curve in self._curves:
+        for curve in self.curves:
             self.plot.item.removeItem(curve)
         # A pen wider than one pixel is eight times slower to draw.
-        self._curves = [pg.PlotCurveItem(pen=pg.mkPen(trace_colour(i))) for i in range(len(names))]
-        for curve in self._curves:
+        self.curves = [pg.PlotCurveItem(pen=pg.mkPen(trace_colour(i))) for i in range(len(names))]
+        for curve in self.curves:
             self.plot.item.addItem(curve)
         self.plot.item.setYRange(0.5 - len(names), 0.5, padding=0)
         self._labels.names = list(names)
@@ -60,12 +60,12 @@ class Scope(QWidget):
             data = extremes.reshape(len(data), -1)
         times = np.linspace(-seconds, 0, data.shape[1])
         heights = np.clip(data / spacing_uv, -1, 1) - np.arange(len(data))[:, None]
-        for curve, height in zip(self._curves, heights, strict=True):
+        for curve, height in zip(self.curves, heights, strict=True):
             curve.setData(times, height, skipFiniteCheck=True)
 
     def mark(self, plain: Sequence[float], stressed: Sequence[float]) -> None:
         """Event marks at these (negative) times: short ticks, and full lines for the stressed."""
-        bottom, count = 0.5 - len(self._curves), len(self._curves)
+        bottom, count = 0.5 - len(self.curves), len(self.curves)
         for item, times, top in (
             (self._marks, plain, bottom + 0.05 * count),
             (self._target_marks, stressed, 0.5),

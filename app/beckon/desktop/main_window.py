@@ -86,6 +86,7 @@ class MainWindow(QWidget):
             event.ignore()
             return
         self._closed = True
+        self.pages[self._current].may_leave()  # keeps any edit that can be kept
         self.workspace.close()
 
     def _may_close(self) -> bool:

@@ -33,7 +33,10 @@ def assess(window: Floats, stream: Stream) -> tuple[Health, ...]:
     level = window - np.linspace(window[:, 0], window[:, -1], samples, axis=1)
     spectrum, hertz = np.fft.rfft(level), np.fft.rfftfreq(samples, 1 / stream.rate_hz)
     hum = (np.abs(hertz - 50) <= 1) | (np.abs(hertz - 60) <= 1)
-    mains = np.sqrt(2 * (np.abs(spectrum[:, hum]) ** 2).sum(axis=1)) / samples
+    power = 2 * np.abs(spectrum / samples) ** 2
+    # Only what stands above the spectrum around it is hum; muscle noise is broad.
+    floor = np.median(power[:, hertz >= min(40, hertz[-1])], axis=1) / np.log(2)
+    mains = np.sqrt(np.maximum(power[:, hum].sum(axis=1) - 2 * hum.sum() * floor, 0))
     in_band = np.fft.irfft(spectrum * ((hertz >= 2) & (hertz <= 40)), samples)
     faults = {
         Health.RAILED: np.abs(window).max(axis=1) > RAILED_SHARE * stream.range_uv,

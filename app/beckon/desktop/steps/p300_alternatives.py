@@ -170,9 +170,7 @@ class FewerElectrodes(_Alternatives):
         if not finished:
             words = tr("Looking for the few electrodes that matter most…")
         elif scores and scores[-1].enough:
-            words = tr(
-                "{sites} would do nearly as well as all {count} (AUC {auc:.2f})."
-            )
+            words = tr("{sites} would do nearly as well as all {count} (AUC {auc:.2f}).")
         else:
             words = tr("No smaller set does nearly as well as all {count} (AUC {auc:.2f}).")
         sites = ", ".join(scores[-1].sites) if scores else ""

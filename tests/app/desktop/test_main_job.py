@@ -1,0 +1,119 @@
+"""The main job, by clicks, in real windows."""
+
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+
+from beckon.control import demo
+from beckon.control.events import Acted, Selection
+from beckon.desktop.demo_tour import DemoTour
+from beckon.records.profile import Control
+from clinician import click, pick, wait_until
+
+
+def test_a_new_user_goes_from_nothing_to_a_lamp_and_finds_it_all_after_a_restart(launch, tmp_path):
+    user = launch(tmp_path)
+    user.add_patient("Test patient")
+    click(user.window.pages["patients"].save_button)
+    assert user.window.pages["connect"].isVisible()
+    user.connect(response=2.0)
+    click(user.window.pages["connect"].next_button)
+    electrodes = user.window.pages["electrodes"]
+    wait_until(lambda: "Every electrode is good" in electrodes.summary.text())
+    click(electrodes.next_button)
+    step = user.calibrate()
+    assert "A clear response" in step.result.verdict.text()
+    click(step.result.next_button)
+
+    home = user.window.pages["home"]
+    assert home.monitor.plan.states["living-light"] == ("Off", False)
+    click(home.start_button)
+    wait_until(lambda: user.patient_window.picture.lit)
+    assert user.patient_window.geometry() == user.patient_window.screen().geometry()
+    QTest.keyClick(user.patient_window, Qt.Key.Key_1)
+    wait_until(lambda: user.seen(Acted))
+    assert home.monitor.plan.states["living-light"] == ("On", True)
+    assert user.patient_window.faces[0].active
+    assert home.monitor.selections.text(0, 1) == "Lamp"
+    user.quit()
+
+    user = launch(tmp_path)
+    user.choose_patient(0)
+    sessions = user.page("sessions").table
+    assert [
+        (sessions.text(row, 2), sessions.text(row, 5)) for row in range(sessions.rowCount())
+    ] == [
+        ("Home mode", "Complete"),
+        ("Calibration", "Complete"),
+    ]
+    assert user.page("calibrate").history.text(0, 3) == "In use, SIMULATED"
+    user.connect()
+    user.start_home()
+    QTest.keyClick(user.patient_window, Qt.Key.Key_2)
+    wait_until(lambda: user.seen(Acted))
+    assert user.seen(Acted)[0].choice.key.id == "tv"
+
+
+def test_real_eeg_calibrates_and_works_the_home_through_the_workstation(
+    launch, tmp_path, commands7
+):
+    user = launch(tmp_path, speed=25)
+    user.add_patient("Recorded person")
+    user.connect("replay", recording=str(commands7(3, run=1)))
+    assert "A clear response" in user.calibrate().result.verdict.text()
+    user.connect("replay", recording=str(commands7(3, run=2)))
+    home, lit = user.start_home(), set()
+
+    def ended():
+        lit.update(user.patient_window.picture.lit)
+        return not user.connection.session
+
+    wait_until(ended)
+    assert lit == set(range(7))
+    assert [report.choice.item for report in user.seen(Acted)] == [5, 3, 4, 0, 1, 6, 2]
+    assert sum(active for _, active in home.monitor.plan.states.values()) == 7
+    assert user.window.header.badge.text() == "REPLAYED"
+
+
+def test_the_demo_lights_the_lamp_and_hands_over_to_the_pointer(launch, store):
+    patient = demo.demo_patient(store, Control())
+    user, actions = launch(store.folder), []
+    tour = DemoTour(user.window, patient, actions.append)
+    wait_until(lambda: actions)
+    board = user.window.pages["home"].monitor.board
+    QTest.mouseClick(board, Qt.MouseButton.LeftButton, pos=board.tile(6).center().toPoint())
+    wait_until(lambda: actions[-1].choice.key.id == "sos")
+    assert actions[0].choice.key.id == "lamp"
+    assert (tour.summary.right, tour.summary.wrong) == (len(actions), 0)
+
+
+@pytest.mark.parametrize(
+    ("preset", "paradigm", "first_keys"),
+    [
+        ("default", "row-column", ["lamp"]),
+        ("default", "checkerboard", ["lamp"]),
+        ("laport-p300", "single", ["lamp"]),
+        ("laport-p300", "row-column", ["lamp"]),
+        ("akram", "single", ["lamp", "tv", "louder", "phone", "digit-4", "digit-2", "call"]),
+    ],
+)
+def test_each_paradigm_and_preset_runs_in_the_window(
+    launch, tmp_path, preset, paradigm, first_keys
+):
+    user = launch(tmp_path, speed=20)
+    user.add_patient("Test patient")
+    user.connect(response=3.0, seed=3)
+    control = user.page("calibrate").control
+    pick(control.preset, preset)
+    pick(control.paradigm.box, paradigm)
+    control.paradigm.form.editor("calibration_repetitions").setValue(12)
+    click(user.calibrate(cues=5).result.next_button)
+    user.start_home()
+    QTest.keyClick(user.patient_window, Qt.Key.Key_E)
+
+    def chosen():
+        return [choice.key.id for choice in user.seen(Selection) if choice.key]
+
+    wait_until(lambda: len(chosen()) >= len(first_keys))
+    assert chosen()[: len(first_keys)] == first_keys
+    assert user.workspace.calibrations[0].control.preset == preset

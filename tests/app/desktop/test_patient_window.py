@@ -1,0 +1,130 @@
+import ctypes.util
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import numpy as np
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+
+from beckon.api import Flash, Sound
+from beckon.control.events import Acted, Hold
+from beckon.desktop.sound import Speaker
+from beckon.desktop.sound_process import RATE_HZ
+from beckon.records.sessions import State
+from clinician import click, pause, pick, wait_until
+
+CHORD = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.ShiftModifier
+
+
+def test_only_the_chord_leaves_and_it_pauses(returning):
+    page, window = returning.start_home(), returning.patient_window
+    wait_until(window.isActiveWindow)
+    for key in (Qt.Key.Key_Escape, Qt.Key.Key_Q, Qt.Key.Key_Return, Qt.Key.Key_F11):
+        QTest.keyClick(window, key)
+    assert window.isVisible()
+    QTest.keyClick(window, Qt.Key.Key_Q, CHORD)
+    wait_until(lambda: Hold.PAUSED in returning.connection.holds)
+    assert not window.isVisible()
+    click(page.pause_button)
+    wait_until(lambda: window.isVisible() and window.picture.lit)
+    click(page.stop_button)
+    wait_until(lambda: not window.isVisible())
+
+
+def test_a_flash_is_stamped_when_it_is_presented_not_when_it_was_due(returning, monkeypatch):
+    window, clock, shown_at = returning.patient_window, returning.connection.clock, []
+    present = window.present
+
+    def slowly(picture, at_once):
+        time.sleep(0.1 if picture.lit and len(shown_at) == 5 else 0)
+        present(picture, at_once)
+        shown_at.extend([clock()] * len(picture.lit))
+
+    monkeypatch.setattr(window, "present", slowly)
+    returning.start_home()
+    wait_until(lambda: len(returning.seen(Flash)) >= 8)
+    onsets = [flash.onset for flash in returning.seen(Flash)]
+    assert onsets[5] - onsets[4] > 0.9  # a tenth of a second, at ten times real time
+
+
+def test_nothing_counts_as_a_flash_while_the_board_is_out_of_sight(returning):
+    pick(returning.page("home").screen_picker, "workstation")
+    returning.start_home()
+    wait_until(lambda: returning.seen(Flash))
+    returning.page("sessions")
+    wait_until(lambda: "out of sight" in returning.window.banner.text())
+    flashes = len(returning.seen(Flash))
+    pause(0.3)
+    assert len(returning.seen(Flash)) == flashes
+    returning.page("home")
+    wait_until(lambda: len(returning.seen(Flash)) > flashes)
+
+
+def test_sos_sounds_until_somebody_clears_it(returning, monkeypatch):
+    sounds = []
+    monkeypatch.setattr(returning.workspace.presenter.speaker, "play", sounds.append)
+    page = returning.start_home()
+    QTest.keyClick(returning.patient_window, Qt.Key.Key_7)
+    wait_until(lambda: sounds.count(Sound.ALARM) == 2)
+    assert "called for help" in page.alarm.text()
+    click(page.alarm_button)
+    wait_until(lambda: not page.alarm.text())
+    assert page.monitor.plan.states["alarm"] == ("Ready", False)
+
+
+@pytest.mark.parametrize(
+    ("library", "reason"),
+    [
+        ("raise OSError('PortAudio library not found')", "PortAudio is not installed"),
+        (
+            "class PortAudioError(Exception): pass\ndef query_devices(kind): raise PortAudioError",
+            "No sound card",
+        ),
+        ("import os; os._exit(134)", "sound system failed"),
+    ],
+    ids=["no PortAudio", "no card", "PortAudio aborts"],
+)
+def test_without_sound_it_goes_on_and_tells_the_clinician(
+    returning, monkeypatch, tmp_path, library, reason
+):
+    (tmp_path / "sounddevice.py").write_text(library)
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    returning.start_home()
+    wait_until(lambda: "no sound" in returning.window.banner.text())
+    assert reason in returning.window.banner.text()
+    QTest.keyClick(returning.patient_window, Qt.Key.Key_1)
+    wait_until(lambda: returning.seen(Acted))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="captures sound through ALSA")
+def test_a_cue_reaches_the_sound_device_at_its_pitch(qapp, monkeypatch, tmp_path):
+    if not ctypes.util.find_library("portaudio"):
+        pytest.skip("PortAudio is not installed")
+    (tmp_path / "alsa.conf").write_text(
+        f'pcm.!default {{ type file slave.pcm {{ type null }} file "{tmp_path}/out" format raw }}'
+    )
+    monkeypatch.setenv("ALSA_CONFIG_PATH", str(tmp_path / "alsa.conf"))
+    speaker = Speaker(qapp)
+    speaker.play(Sound.CUE)
+    speaker.close()
+    heard = np.fromfile(tmp_path / "out", np.int16)
+    pitch_hz = np.abs(np.fft.rfft(heard)).argmax() * RATE_HZ / len(heard)
+    assert pitch_hz == pytest.approx(660, abs=10)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="ends the program with a POSIX signal")
+def test_beckon_home_goes_straight_to_flashing_and_ends_cleanly(calibrated):
+    store = calibrated.store
+    command = [sys.executable, "-m", "beckon", "home", "Simulated patient", "--data", store.folder]
+    with subprocess.Popen(command) as program:
+        try:
+            wait_until(
+                lambda: any("\tflash\t" in t.read_text() for t in store.folder.rglob("*home*.tsv"))
+            )
+        finally:
+            program.send_signal(signal.SIGTERM)
+    assert (program.returncode, store.sessions.all()[-1].state) == (0, State.COMPLETE)

@@ -1,0 +1,113 @@
+from beckon.control.events import Discarded, Progress
+from beckon.desktop.steps import STEPS
+from beckon.desktop.steps.step import Step
+from beckon.fitting.model import load_model
+from beckon_plugins.paradigms.single import Single
+from clinician import click, wait_until
+
+
+def open_result(user):
+    page = user.page("calibrate")
+    click(page.open_button)
+    wait_until(page.steps["p300"].result.isVisible)
+    return page.steps["p300"].result
+
+
+def test_pause_redo_and_cancel(returning):
+    step = returning.open_instructions()
+    click(step.instructions.start_button)
+    wait_until(lambda: step.cueing.progress.value() == 1)
+    click(step.cueing.pause_button)
+    wait_until(lambda: returning.patient_window.picture.message == "Paused")
+    done = returning.seen(Progress)[-1].done
+    click(step.cueing.redo_button)
+    wait_until(lambda: step.cueing.progress.value() == done - 1)
+    click(step.cueing.pause_button)
+    wait_until(lambda: returning.patient_window.picture.lit)
+    click(step.cueing.cancel_button)
+    wait_until(step.instructions.isVisible)
+    assert done - 1 in [each.selection for each in returning.seen(Discarded)]
+    assert (len(returning.workspace.calibrations), returning.patient_window.isVisible()) == (
+        1,
+        False,
+    )
+
+
+def test_no_response_is_said_plainly_and_does_not_lead_to_home_mode(newcomer):
+    newcomer.connect(response=0.0)
+    result = newcomer.calibrate(cues=3, rests=0).result
+    assert "No usable response" in result.verdict.text()
+    assert not result.next_button.isVisible()
+    assert "needs a usable calibration" in newcomer.page("home").empty_text.text()
+
+
+def test_the_window_can_be_dragged_and_is_stored(returning, calibrated):
+    response = open_result(returning).response
+    response.erp.region.setRegion((400, 520))
+    assert (response.start.value(), response.end.value()) == (400, 520)
+    click(response.save_button)
+    wait_until(response.isVisible)
+    assert load_model(calibrated.calibration.model_path).header.result.window_s == (0.4, 0.52)
+
+
+def test_the_dial_says_what_it_means_and_sets_the_patients_caution(returning):
+    dial = open_result(returning).dial
+    usual = dial.meaning.text()
+    dial.slider.setValue(5)
+    assert "s a selection" in dial.meaning.text() != usual
+    assert returning.workspace.patient.profile.control.stopping.caution == 5
+
+
+def test_another_method_can_be_taken_from_the_comparison(returning):
+    result = open_result(returning)
+    result.tabs.setCurrentWidget(result.methods)
+    wait_until(lambda: len(result.methods.rows) == 7)
+    result.methods.table.selectRow([score.name for score in result.methods.rows].index("lda"))
+    click(result.methods.use_button)
+    wait_until(lambda: len(returning.workspace.calibrations) == 2)
+    newest = returning.workspace.calibrations[0]
+    assert (newest.in_use, load_model(newest.model_path).header.method) == (True, "lda")
+
+
+def test_fewer_electrodes_are_suggested_and_can_be_taken(returning):
+    result = open_result(returning)
+    result.tabs.setCurrentWidget(result.electrodes)
+    wait_until(lambda: "nearly as well" in result.electrodes.words.text())
+    sites = result.electrodes.rows[-1].sites
+    click(result.electrodes.use_button)
+    wait_until(lambda: len(returning.workspace.calibrations) == 2)
+    assert load_model(returning.workspace.calibrations[0].model_path).header.channels == sites
+
+
+def test_a_check_can_top_up_and_the_old_calibration_is_kept(returning):
+    page = returning.page("calibrate")
+    click(page.check_button)
+    step = page.steps["p300"]
+    click(step.instructions.start_button)
+    wait_until(step.check_view.isVisible)
+    assert "still holds" in step.check_view.verdict.text()
+    click(step.check_view.top_up_button)
+    click(step.result.back_button)
+    stored = [(each.session_ids, each.in_use) for each in returning.workspace.calibrations]
+    assert stored == [((1, 2), True), ((1,), False)]
+    page.history.selectRow(1)
+    click(page.use_button)
+    wait_until(lambda: returning.workspace.calibrations[1].in_use)
+
+
+def test_the_steps_come_from_the_paradigm(returning, monkeypatch):
+    class BlinkStep(Step):
+        title = "Blinks"
+        begun = False
+
+        def begin(self):
+            self.begun = True
+
+    monkeypatch.setitem(STEPS, "blink", BlinkStep)
+    monkeypatch.setattr(Single, "signals", ("blink", "p300"))
+    page = returning.window.pages["calibrate"]
+    returning.page("calibrate")
+    click(page.begin_button)
+    assert page.steps["blink"].begun
+    page.steps["blink"].completed.emit()
+    assert page.steps["p300"].instructions.isVisible()

@@ -1,0 +1,86 @@
+import os
+import shutil
+import sys
+import threading
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+if sys.platform == "linux" and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
+    os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+CORPUS = Path(__file__).parents[2] / "shared" / "corpus"
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _keep_off_the_users_things(tmp_path_factory):
+    """No test may touch the real data folder or, on Linux, the real speakers."""
+    folder = tmp_path_factory.mktemp("surroundings")
+    (folder / "alsa.conf").write_text("pcm.!default { type null }")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("BECKON_DATA", str(folder / "data"))
+        patch.setenv("ALSA_CONFIG_PATH", str(folder / "alsa.conf"))
+        yield
+
+
+@pytest.fixture(autouse=True)
+def _no_leaked_threads():
+    yield
+    ours = [thread for thread in threading.enumerate() if thread.name in ("rig", "recorder")]
+    for thread in ours:
+        thread.join(5)
+    assert not [thread.name for thread in ours if thread.is_alive()]
+
+
+@pytest.fixture(scope="session")
+def commands7():
+    """Gives the path of a real recording: `commands7(3, run=1)`."""
+    if not (CORPUS / "commands7").is_dir():
+        pytest.skip("needs the real recordings in ../shared/corpus")
+
+    def path(person, run, session=1):
+        return CORPUS / "commands7" / f"sub-{person:02}_ses-{session}_run-{run}_eeg.bdf"
+
+    return path
+
+
+@pytest.fixture
+def store(tmp_path):
+    from beckon.records.store import Store
+
+    return Store(tmp_path / "data")
+
+
+@pytest.fixture(scope="session")
+def _calibrated_folder(tmp_path_factory):
+    from beckon.control import demo
+    from beckon.records.profile import Control
+    from beckon.records.store import Store
+
+    store = Store(tmp_path_factory.mktemp("calibrated"))
+    demo.calibrate(store, demo.demo_patient(store, Control()))
+    return store.folder
+
+
+@pytest.fixture
+def calibrated(_calibrated_folder, tmp_path):
+    """A data folder of this test's own, with the simulated patient calibrated in it."""
+    from types import SimpleNamespace
+
+    from beckon.fitting.model import load_model
+    from beckon.records.store import Store
+
+    store = Store(shutil.copytree(_calibrated_folder, tmp_path / "calibrated"))
+    [patient] = store.patients()
+    [calibration] = store.calibrations(patient.id)
+    return SimpleNamespace(
+        store=store,
+        patient=patient,
+        calibration=calibration,
+        model=load_model(calibration.model_path),
+        recording=store.sessions.get(calibration.session_ids[0]).recording,
+    )
