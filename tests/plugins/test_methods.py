@@ -52,7 +52,7 @@ def chosen(events):
 
 @every_method
 def test_it_scores_every_flash_and_tells_targets_apart_on_new_signal(name):
-    recording = another_day()
+    recording = another_day((3, 7, 0, 5, 1, 8))
     scores = scores_of(events_of(name, recording))
     assert area_under_roc(scores, [flash.is_target for flash in recording.flashes]) > 0.7
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QRect, Qt
-from PySide6.QtGui import QColor, QPainter, QPaintEvent
+from PySide6.QtCore import QRect, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPainterPath, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
 from beckon_resources import tr
@@ -13,7 +13,7 @@ from beckon_widgets.parts import row
 from beckon_widgets.plot import Floats, Plot
 from beckon_widgets.theme import FONT_PX, NEUTRAL, SERIES, Level, colours
 
-MAX_COLUMNS = 900  # more samples than this are drawn as each column's lowest and highest
+MAX_COLUMNS = 640  # more samples than this are drawn as each column's lowest and highest
 
 
 class Scope(QWidget):
@@ -24,23 +24,15 @@ class Scope(QWidget):
         axis = self.plot.item.getAxis("bottom")
         axis.setCacheMode(axis.CacheMode.DeviceCoordinateCache)
         axis.tickStrings = lambda values, *_: [f"{abs(value):g}" for value in values]
-        self._labels = _Labels(self.plot)
-        self.curves: list[pg.PlotCurveItem] = []
-        self._marks = pg.PlotCurveItem(pen=pg.mkPen(QColor(122, 135, 148, 90)), connect="pairs")
-        self._target_marks = pg.PlotCurveItem(pen=pg.mkPen(SERIES[1]), connect="pairs")
-        self.plot.item.addItem(self._marks)
-        self.plot.item.addItem(self._target_marks)
+        self._labels, self._ink = _Labels(self.plot), _Ink()
+        self.plot.item.addItem(self._ink, ignoreBounds=True)
         self.setLayout(row(self._labels, (self.plot, 1), spacing=0))
+        self.heights: Floats = np.empty((0, 0))  # as drawn, with baselines at 0, -1, -2...
         self._seconds = 0.0
 
     def set_channels(self, names: Sequence[str]) -> None:
-        for curve in self.curves:
-            self.plot.item.removeItem(curve)
-        # A pen wider than one pixel is eight times slower to draw.
-        self.curves = [pg.PlotCurveItem(pen=pg.mkPen(trace_colour(i))) for i in range(len(names))]
-        for curve in self.curves:
-            self.plot.item.addItem(curve)
-        self.plot.item.setYRange(0.5 - len(names), 0.5, padding=0)
+        self._ink.traces, self._ink.marks = [], []
+        self.plot.item.setYRange(0.5 - max(len(names), 1), 0.5, padding=0)
         self._labels.names = list(names)
         self.set_health([(Level.NONE, "")] * len(names))
 
@@ -55,22 +47,49 @@ class Scope(QWidget):
             self.plot.item.setXRange(-seconds, 0, padding=0.01)
         if (step := -(-data.shape[1] // MAX_COLUMNS)) > 2:
             parts = np.stack([data[:, data.shape[1] % step + i :: step] for i in range(step)])
-            extremes = np.stack([parts.min(axis=0), parts.max(axis=0)], axis=-1)
-            extremes[:, 1::2] = extremes[:, 1::2, ::-1]  # join like to like: half the ink
-            data = extremes.reshape(len(data), -1)
+            low, high, falling = parts.min(axis=0), parts.max(axis=0), parts[0] > parts[-1]
+            pairs = np.where(falling, [high, low], [low, high])
+            data = pairs.transpose(1, 2, 0).reshape(len(data), -1)
         times = np.linspace(-seconds, 0, data.shape[1])
-        heights = np.clip(data / spacing_uv, -1, 1) - np.arange(len(data))[:, None]
-        for curve, height in zip(self.curves, heights, strict=True):
-            curve.setData(times, height, skipFiniteCheck=True)
+        self.heights = np.clip(data / spacing_uv, -1, 1) - np.arange(len(data))[:, None]
+        self._ink.traces = [
+            (trace_colour(index), pg.arrayToQPath(times, height, finiteCheck=False))
+            for index, height in enumerate(self.heights)
+        ]
+        self._ink.update()
 
     def mark(self, plain: Sequence[float], stressed: Sequence[float]) -> None:
         """Event marks at these (negative) times: short ticks, and full lines for the stressed."""
-        bottom, count = 0.5 - len(self.curves), len(self.curves)
-        for item, times, top in (
-            (self._marks, plain, bottom + 0.05 * count),
-            (self._target_marks, stressed, 0.5),
-        ):
-            item.setData(np.repeat(times, 2), np.tile([bottom, top], len(times)))
+        count = len(self._labels.names)
+        bottom = 0.5 - count
+        self._ink.marks = [
+            (
+                colour,
+                pg.arrayToQPath(np.repeat(times, 2), np.tile([bottom, top], len(times)), "pairs"),
+            )
+            for colour, times, top in (
+                (NEUTRAL, plain, bottom + 0.03 * count),
+                (SERIES[1], stressed, 0.5),
+            )
+        ]
+        self._ink.update()
+
+
+class _Ink(pg.GraphicsObject):  # type: ignore[misc]
+    """All lines as one item that fills the view, which spares measuring each for every frame."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.traces: list[tuple[str, QPainterPath]] = []
+        self.marks: list[tuple[str, QPainterPath]] = []
+
+    def boundingRect(self) -> QRectF:
+        return QRectF(-1000, -1000, 2000, 2000)
+
+    def paint(self, painter: QPainter, *_: object) -> None:
+        for colour, path in self.marks + self.traces:
+            painter.setPen(QPen(QColor(colour), 0))  # any wider is eight times slower to draw
+            painter.drawPath(path)
 
 
 def trace_colour(index: int) -> str:

@@ -28,8 +28,8 @@ def add_caution(parser: argparse.ArgumentParser) -> None:
         "--caution",
         type=int,
         choices=range(1, 6),
-        default=3,
-        help="1 is quick and 5 is careful (default: 3)",
+        default=2,
+        help="1 is quick and 5 is careful (default: 2)",
     )
 
 

@@ -7,7 +7,6 @@ from typing import ClassVar
 
 from beckon.contracts.plugin import Plugin, SettingsT
 from beckon.decoding.evidence import FlashScore
-from beckon.signals.filters import CausalFilter
 from beckon.signals.recording import Flash, Recording
 from beckon.signals.stream import Chunk, Floats, Stream
 
@@ -68,7 +67,3 @@ class Method(Plugin[SettingsT], ABC):
 
     @abstractmethod
     def decoder(self, stream: Stream, arrays: Arrays) -> Decoder: ...
-
-    def band(self, rate_hz: float) -> CausalFilter:
-        """A method that `uses_window` gives its filter, so that the ERP is drawn as it sees it."""
-        raise NotImplementedError

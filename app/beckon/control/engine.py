@@ -32,7 +32,8 @@ class Engine:
         """A frame was presented `at` seconds into the signal."""
         events: list[Event] = []
         if scene.frame.lit and scene.selection is not None:
-            flash = Flash(at, scene.frame.seconds, scene.frame.lit, scene.selection)
+            onset = round(at, 6)  # as it is recorded, so that a replay cuts the same samples
+            flash = Flash(onset, scene.frame.seconds, scene.frame.lit, scene.selection)
             events += self.flashed(self.task.label(flash))
         return events if self._holds else events + self.task.shown(scene)
 

@@ -85,7 +85,8 @@ class HomeTask(Task):
 
     def _next_trial(self) -> tuple[Scene, ...]:
         self._selection += 1
-        self._trial = self._paradigm.begin(self.board, self._stopping, self._rng)
+        stopping = self._stopping.changed(after_silence=self._empty_trials > 0)
+        self._trial = self._paradigm.begin(self.board, stopping, self._rng)
         frames = [*self._trial.frames, Frame(Phase.DARK)]
         return tuple(Scene(self.board, frame, self._selection) for frame in frames)
 

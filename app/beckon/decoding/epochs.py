@@ -1,14 +1,15 @@
 """Cuts the filtered signal after each flash. Training and live use share this one path."""
 
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
-from beckon.signals.filters import CausalFilter
 from beckon.signals.recording import Flash, Recording
 from beckon.signals.stream import Chunk, Flags, Floats, Stream
+
+Band = Callable[[Floats], Floats]
 
 LATE_STAMP_S = 3.0  # how long after its samples a flash may still be reported
 STUCK_S = 0.1  # a channel that holds one value this long is railed or unplugged
@@ -18,8 +19,8 @@ STUCK_S = 0.1  # a channel that holds one value this long is railed or unplugged
 class Epoch:
     """`data` is (channels, samples) in µV, complete `time` seconds into the signal.
 
-    `dead` (channels,) marks those that were flat or railed; `lost` is the share of its samples
-    that never arrived.
+    `dead` (channels,) marks those that were flat or railed after the flash, and `lost` is the
+    share of the samples after it that never arrived.
     """
 
     flash: Flash
@@ -30,10 +31,16 @@ class Epoch:
 
 
 class EpochCutter:
-    """Gives one epoch for every flash, from `start_s` to `end_s` after its onset."""
+    """Gives one epoch for every flash, from `start_s` to `end_s` after its onset.
 
-    def __init__(self, stream: Stream, band: CausalFilter, start_s: float, end_s: float) -> None:
-        self._rate_hz, self._band = stream.rate_hz, band
+    `band` filters (channels, samples) chunks. With a `stride`, an epoch keeps the last of every
+    so many samples.
+    """
+
+    def __init__(
+        self, stream: Stream, band: Band, start_s: float, end_s: float, stride: int = 1
+    ) -> None:
+        self._rate_hz, self._band, self._stride = stream.rate_hz, band, stride
         self._first, self._last = round(start_s * stream.rate_hz), round(end_s * stream.rate_hz)
         self._keep = self._last - self._first + round(LATE_STAMP_S * stream.rate_hz)
         self._waiting: deque[Flash] = deque()
@@ -70,13 +77,15 @@ class EpochCutter:
     def _cut(self, flash: Flash) -> Epoch:
         end, size = self._onset(flash) + self._last, self._last - self._first
         stop = max(len(self._lost) - (self._end - end), 0)
-        span = slice(max(stop - size, 0), stop)
-        missing = size - (span.stop - span.start)  # before the signal began, or no longer kept
+        # What lies before the signal began, or is no longer kept, stays zero.
+        kept = self._filtered[:, max(stop - size, 0) : stop]
         data = np.zeros((len(self._raw), size))
-        data[:, missing:] = self._filtered[:, span]
-        lost = (missing + int(self._lost[span].sum())) / size
-        dead = _stuck(self._raw[:, span][:, ~self._lost[span]], round(STUCK_S * self._rate_hz))
-        return Epoch(flash, end / self._rate_hz, data, dead, lost)
+        data[:, size - kept.shape[1] :] = kept
+        response = slice(max(stop - self._last, 0), stop)
+        arrived = self._raw[:, response][:, ~self._lost[response]]
+        dead = _stuck(arrived, round(STUCK_S * self._rate_hz))
+        stepped = data[:, self._stride - 1 :: self._stride].copy()
+        return Epoch(flash, end / self._rate_hz, stepped, dead, 1 - arrived.shape[1] / self._last)
 
 
 def _stuck(raw: Floats, samples: int) -> Flags:

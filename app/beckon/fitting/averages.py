@@ -1,14 +1,15 @@
 """The target and non-target ERP that the clinician is shown."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from beckon.decoding.epochs import EpochCutter, bin_means, cut_recording
 from beckon.decoding.erp import PEAK_SEARCH_S, find_window
 from beckon.settings import Settings
-from beckon.signals.filters import CausalFilter
 from beckon.signals.recording import Recording
+from beckon.signals.stream import Floats
 
 SPAN_S = (-0.1, 0.8)
 POINTS = 90
@@ -36,17 +37,24 @@ class Erp(Settings):
         return float(times[at]), float(difference[at])
 
 
-def plain_band(rate_hz: float) -> CausalFilter:
-    return CausalFilter.band(rate_hz, *BAND_HZ)
+def _unshifted_band(data: Floats, rate_hz: float) -> Floats:
+    """Filters a whole recording without shifting its phase, so that latencies are true."""
+    samples = data.shape[1]
+    level = data - np.linspace(data[:, 0], data[:, -1], samples, axis=1)
+    padded = 1 << samples.bit_length()
+    hertz = np.fft.rfftfreq(padded, 1 / rate_hz)
+    gain = hertz**2 / (hertz**2 + BAND_HZ[0] ** 2) / (1 + (hertz / BAND_HZ[1]) ** 8)
+    return np.fft.irfft(np.fft.rfft(level, padded) * gain)[:, :samples]
 
 
-def average(recordings: Sequence[Recording], band: Callable[[float], CausalFilter]) -> Erp:
+def average(recordings: Sequence[Recording]) -> Erp:
     """Average the attended blocks, leaving out epochs with large artefacts."""
     stream = recordings[0].stream
+    band = partial(_unshifted_band, rate_hz=stream.rate_hz)
     epochs = [
         epoch
         for recording in recordings
-        for epoch in cut_recording(recording, EpochCutter(stream, band(stream.rate_hz), *SPAN_S))
+        for epoch in cut_recording(recording, EpochCutter(stream, band, *SPAN_S))
         if not epoch.flash.idle
     ]
     data = np.stack([bin_means(epoch.data, POINTS) for epoch in epochs])

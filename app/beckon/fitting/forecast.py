@@ -8,10 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from beckon.decoding.evidence import FlashScore
-from beckon.decoding.stopping import CAUTION_LEVELS, Stopping
+from beckon.decoding.stopping import CAUTION_LEVELS, NO_KEY, Odds, Stopping
 from beckon.settings import Settings
 from beckon.signals.recording import count_items
 from beckon.signals.stream import Flags, Floats
+
+Integers = NDArray[np.int64]
 
 TRIALS = 200
 MAX_ROUNDS = 40
@@ -88,29 +90,21 @@ class Forecast:
     def outlooks(self) -> tuple[Outlook, ...]:
         lit = self._pattern(MAX_ROUNDS)
         wanted = self._rng.integers(lit.shape[1], size=TRIALS)
-        attending = self._shares(self._attended(lit, wanted), lit)
-        resting = self._shares(self._rng.choice(self._idle, (TRIALS, len(lit))), lit)
-        times_lit, outlooks = lit.cumsum(axis=0), []
-        best = attending.argmax(axis=-1)
-        # Only the leading key's share decides, so reduce once rather than for every level.
-        attending, resting = (s.max(axis=-1, keepdims=True) for s in (attending, resting))
-        for caution in CAUTION_LEVELS:
-            rule = Stopping(caution=caution)
-            stopped, at = _first(rule.certain(attending, times_lit))
-            correct = best[np.arange(TRIALS), at] == wanted
-            fired, idle_at = _first(rule.certain(resting, times_lit))
-            idle_hours = float((idle_at + 1).sum() * self.interval_s / 3600)
-            outlooks.append(
-                Outlook(
-                    caution=caution,
-                    seconds=self._seconds(float(at.mean()) + 1),
-                    right=float((stopped & correct).mean()),
-                    wrong=float((stopped & ~correct).mean()),
-                    idle_per_hour=float(fired.sum()) / idle_hours,
-                    idle_hours=idle_hours,
-                )
+        keys, flashes = _play(self._attended(lit, wanted), lit, Stopping())
+        resting = self._rng.choice(self._idle, (TRIALS, len(lit)))
+        idle_keys, idle_flashes = _play(resting, lit, Stopping(after_silence=True))
+        idle_hours = idle_flashes.sum(axis=1) * self.interval_s / 3600
+        return tuple(
+            Outlook(
+                caution=caution,
+                seconds=self._seconds(float(flashes[level].mean())),
+                right=float((keys[level] == wanted).mean()),
+                wrong=float(((keys[level] != wanted) & (keys[level] != NO_KEY)).mean()),
+                idle_per_hour=float((idle_keys[level] != NO_KEY).sum() / idle_hours[level]),
+                idle_hours=float(idle_hours[level]),
             )
-        return tuple(outlooks)
+            for level, caution in enumerate(CAUTION_LEVELS)
+        )
 
     def _seconds(self, flashes: float) -> float:
         return (flashes - 1) * self.interval_s + self._delay_s
@@ -122,7 +116,7 @@ class Forecast:
         block = self._blocks[0]
         return np.resize(block.lit, (rounds * block.round_size, block.lit.shape[1]))
 
-    def _attended(self, lit: Flags, wanted: NDArray[np.int64]) -> Floats:
+    def _attended(self, lit: Flags, wanted: Integers) -> Floats:
         """Draw (trials, flashes, 2) scores for a patient who attends to the `wanted` keys."""
         size = (len(wanted), len(lit))
         hits, misses = (self._rng.choice(pool, size) for pool in (self._targets, self._others))
@@ -133,20 +127,26 @@ class Forecast:
         drawn = self._attended(lit, np.zeros(TRIALS // 4, np.int64))
         return [_Block(pairs[:, 0], lit, 0, ASSUMED_KEYS) for pairs in drawn]
 
-    @staticmethod
-    def _shares(pairs: Floats, lit: Flags) -> Floats:
-        rule = Stopping()
-        return rule.probabilities(rule.totals(rule.gains(pairs[..., 0], pairs[..., 1], lit)))
-
 
 def _pairs(scores: Sequence[FlashScore]) -> Floats:
     return np.array([(score.score, score.idle) for score in scores]).reshape(-1, 2)
 
 
-def _first(certain: Flags) -> tuple[Flags, NDArray[np.int64]]:
-    """Whether each trial stops, and at which flash (the last, if it does not)."""
-    stopped = np.asarray(certain.any(axis=1))
-    return stopped, np.where(stopped, certain.argmax(axis=1), certain.shape[1] - 1)
+def _play(pairs: Floats, lit: Flags, stopping: Stopping) -> tuple[Integers, Integers]:
+    """Run the live rule over (trials, flashes, 2) scores.
+
+    Returns each trial's key and the flashes that it took, both (levels of caution, trials).
+    """
+    odds = Odds(len(pairs), lit.shape[1], stopping)
+    keys = np.full((len(CAUTION_LEVELS), len(pairs)), NO_KEY)
+    flashes = np.zeros_like(keys)
+    for index, keys_lit in enumerate(lit):
+        if not (going := keys == NO_KEY).any():
+            break
+        odds.add(pairs[:, index, 0], pairs[:, index, 1], keys_lit)
+        flashes += going
+        keys = np.where(going, [odds.certain(caution) for caution in CAUTION_LEVELS], keys)
+    return keys, flashes
 
 
 def _blocks(scores: Sequence[FlashScore]) -> list[_Block]:

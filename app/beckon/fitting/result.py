@@ -14,8 +14,8 @@ from beckon.fitting.forecast import AccuracyCurve, Forecast, Outlook
 from beckon.settings import Settings
 from beckon_resources import tr
 
-MIN_USABLE_AUC = 0.62  # below this, a selection takes minutes
-MIN_STANDARD_ERRORS = 3.5  # above chance, so that luck does not pass for a response
+MIN_USABLE_AUC = 0.65  # below this, a selection takes minutes
+MIN_STANDARD_ERRORS = 4.5  # above chance, so that luck does not pass for a response
 GOOD_SECONDS = 15.0
 GOOD_RIGHT = 0.95
 

@@ -8,7 +8,7 @@ from threadpoolctl import threadpool_limits
 
 from beckon.contracts.method import Fit, Method, Training
 from beckon.errors import BeckonError
-from beckon.fitting.averages import average, plain_band
+from beckon.fitting.averages import average
 from beckon.fitting.model import RATE_TOLERANCE, Model, ModelHeader
 from beckon.fitting.result import assess
 from beckon.registry import METHODS
@@ -109,7 +109,7 @@ def fit(training: Training, choice: Choice) -> Fit:
 def train(training: Training, choice: Choice) -> Model:
     method, training = _match(training, choice)
     fitted = fit(training, choice)
-    erp = average(training.recordings, method.band if method.uses_window else plain_band)
+    erp = average(training.recordings)
     sources = {recording.source for recording in training.recordings}
     header = ModelHeader(
         signal=training.signal,

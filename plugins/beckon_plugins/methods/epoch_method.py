@@ -33,7 +33,7 @@ Scorer = Callable[[Floats], Floats]
 
 FOLDS = 5
 MAX_LOST = 0.1  # the share of an epoch's samples
-MAX_SWING_FACTOR = 4.0  # times the usual swing: a blink or a tug on a lead
+MAX_SWING_FACTOR = 2.2  # times the usual swing: a blink or a tug on a lead
 
 
 class EpochMethod(Method[SettingsT]):

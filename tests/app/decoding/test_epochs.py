@@ -35,9 +35,9 @@ def test_lost_samples_and_a_stuck_channel_are_reported():
     data[1, 500:520], lost[1000:1030] = 7.0, True
     data[:, 1000:1030] = data[:, 999:1000]
     early, stuck, gap = cut_recording(recording([0.04, 5.0, 10.0], data, lost), cutter())
-    assert early.lost == pytest.approx(0.1)
+    assert early.data[0].tolist() == [0] * 6 + list(range(54))
     assert (stuck.dead.tolist(), stuck.lost) == ([False, True], 0)
-    assert (gap.dead.tolist(), gap.lost) == ([False, False], 0.5)
+    assert (gap.dead.tolist(), gap.lost) == ([False, False], 0.6)
 
 
 def test_a_flash_reported_after_its_samples_are_gone_counts_as_lost():

@@ -55,8 +55,13 @@ def test_a_patient_who_starts_to_attend_late_is_still_heard():
     assert belief.item == 4
 
 
+def test_after_an_empty_trial_a_key_needs_more_evidence():
+    usual, wary = (play(attending, stopping=Stopping(after_silence=flag)) for flag in (False, True))
+    assert (wary[0].item, wary[1]) == (4, usual[1] + 2 * KEYS)
+
+
 def test_evidence_that_nobody_attends_holds_a_selection_back():
-    assert play(attending, idle=0.3)[0].item is None
+    assert play(attending, idle=0.3)[1] > play(attending)[1] >= play(attending, idle=-0.3)[1]
 
 
 def test_the_fixed_rule_waits_for_the_end_and_takes_the_best_average():

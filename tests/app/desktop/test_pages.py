@@ -94,7 +94,7 @@ def test_the_scope_moves_freezes_and_follows_its_gain(newcomer):
     live = newcomer.page("connect").scope
 
     def trace():
-        return live.scope.curves[0].getData()[1].copy()
+        return live.scope.heights[:1].copy()
 
     wait_until(lambda: trace().any())
     first = trace()

@@ -36,10 +36,11 @@ def test_accuracy_against_time_matches_theory():
 
 
 def test_more_caution_costs_time_and_saves_errors():
-    quick, *_, careful = Forecast(gaussian_scores(1.5)).outlooks()
+    overconfident = [replace(each, score=2 * each.score) for each in gaussian_scores(1.5)[0]]
+    quick, *_, careful = Forecast([overconfident]).outlooks()
     assert quick.seconds < careful.seconds
     assert quick.idle_per_hour > careful.idle_per_hour
-    assert quick.wrong >= careful.wrong
+    assert quick.wrong > careful.wrong
 
 
 def test_luck_in_a_short_calibration_does_not_pass_for_a_response():
