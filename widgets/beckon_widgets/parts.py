@@ -112,7 +112,7 @@ def form(*rows: tuple[str, QWidget | QLayout]) -> QFormLayout:
 def field_label(text: str) -> QLabel:
     """Level with the first line of its field."""
     widget = label(text)
-    widget.setMinimumHeight(28)
+    widget.setFixedHeight(28)
     return widget
 
 

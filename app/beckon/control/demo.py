@@ -10,12 +10,13 @@ from beckon.control import workflow
 from beckon.control.events import Acted, Event, Progress, Selection, SessionBegan, SessionEnded
 from beckon.control.headless import headless
 from beckon.fitting.model import Model
-from beckon.records.profile import Control, Person, Profile, Seizures, Sight
+from beckon.records.profile import CalibrationPlan, Control, Person, Profile, Seizures, Sight
 from beckon.records.store import Calibration, Patient, Store
 from beckon.registry import DEVICES
 from beckon_resources import tr
 
 SEED = 1
+SHORT_PLAN = CalibrationPlan(cues=9, rests=3, stop_early=False)
 PATIENCE_S = 300.0  # with no selection for this long, the errands are given up
 IDLE_AFTER_ERRANDS_S = 2.0  # lets the last outcome come in
 
@@ -44,6 +45,8 @@ class Summary:
 
 def demo_patient(store: Store, control: Control) -> Patient:
     """The demo's own patient, set up anew. Nobody else's record is touched."""
+    if control.calibration.stop_early:  # asking after every cue would take most of the demo's time
+        control = control.changed(calibration=SHORT_PLAN)
     profile = Profile(
         name=tr("Simulated patient"),
         sight=Sight.GOOD,

@@ -51,7 +51,9 @@ def read_table(path: Path, required: Sequence[str]) -> Iterator[Line]:
     try:
         for cells in rows:
             cells = [cell.strip() for cell in cells]
-            if rows.line_num <= skipped or not any(cells) or cells[0].startswith("#"):
+            # A spreadsheet's #DIV/0! in the first column is a bad value, not a comment.
+            comment = bool(cells) and cells[0].startswith("#") and not any(cells[1:])
+            if rows.line_num <= skipped or not any(cells) or comment:
                 continue
             line = Line(path, rows.line_num, dict(zip(names, cells, strict=False)))
             if any(cells[len(names) :]):

@@ -139,7 +139,8 @@ def cue(calibrated, device, start):
 @pytest.mark.parametrize(("response", "blocks"), [(2.0, 8), (0.3, 16)])
 def test_a_calibration_stops_as_soon_as_it_has_enough(calibrated, response, blocks):
     def start(rig):
-        workflow.start_calibration(rig, calibrated.patient, seed=1)
+        profile = calibrated.patient.profile.changed(control=Control())
+        workflow.start_calibration(rig, replace(calibrated.patient, profile=profile), seed=1)
 
     assert cue(calibrated, simulator(response=response), start)[1] == ev.Progress(blocks, blocks)
 

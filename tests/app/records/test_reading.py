@@ -48,6 +48,7 @@ def test_a_table_reads_the_same_however_it_was_saved(tmp_path, name):
     ("old", "new", "message"),
     [
         ("1.25", "1,250.5", "line 2: onset is '1,250.5', not a number"),
+        ("1.25", "#DIV/0!", "line 2: onset is '#DIV/0!'"),
         ("1.25", "1e999", "line 2: onset"),
         ("2.5", "", "line 3: onset is missing"),
         ("\ttarget\t", "\ttargt\t", "line 2: trial_type is 'targt'"),

@@ -188,7 +188,7 @@ def _method_row(score: MethodScore, in_use: str) -> tuple[str, tuple[Level, str]
         return name, (Level.BAD, tr("failed")), score.error
     points = zip(score.curve.seconds, score.curve.accuracy, strict=True)
     reached = next(
-        (f"{seconds:.1f} s" for seconds, right in points if right >= GOOD_ENOUGH), tr("never")
+        (f"{seconds:.1f} s" for seconds, right in points if right >= GOOD_ENOUGH), tr("not reached")
     )
     mark = tr(", in use") * (score.name == in_use)
     return name, (Level.GOOD if score.usable else Level.BAD, f"{score.auc:.2f}"), reached + mark

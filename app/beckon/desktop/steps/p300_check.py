@@ -21,6 +21,7 @@ class CheckView(QWidget):
         super().__init__()
         self.verdict, self._figures = Banner(), label(wrap=True)
         self.table = Table(tr("Cues"), [tr("Asked for"), tr("Home mode would have selected")])
+        self.back_button = button(tr("Back"), self.went_back.emit)
         self.again_button = button(tr("Calibrate again"), self.repeated.emit)
         self.top_up_button = button(tr("Top up"), self.topped_up.emit)
         self.next_button = button(tr("Continue"), self.accepted.emit)
@@ -40,7 +41,7 @@ class CheckView(QWidget):
                     1,
                 ),
                 row(
-                    button(tr("Back"), self.went_back.emit),
+                    self.back_button,
                     STRETCH,
                     self.again_button,
                     self.top_up_button,

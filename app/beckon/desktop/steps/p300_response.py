@@ -95,7 +95,7 @@ class ResponseView(QWidget):
         if not METHODS.error(header.method) and METHODS.load(header.method).uses_window:
             effect = tr("This method selects by the window.")
         else:
-            effect = tr("This method reads the whole response, wherever the window is.")
+            effect = tr("This method ignores the window.")
         self.peak.setText(f"{words} {effect}")
         self.save_button.setEnabled(self._window_s() != header.result.window_s)
 
