@@ -9,14 +9,14 @@ from beckon.contracts.output import Appliance, Outcome, Output, Status
 from beckon.contracts.paradigm import Paradigm, Trial
 from beckon.decoding.epochs import Epoch, EpochCutter, bin_means, cut_recording
 from beckon.decoding.erp import find_window
-from beckon.decoding.evidence import Belief, FlashScore
+from beckon.decoding.evidence import Belief, Evidence, FlashScore, Gaze, Gesture, MentalState
 from beckon.decoding.stopping import Stopping, Tally
 from beckon.errors import BeckonError
 from beckon.records.reading import read_recording
 from beckon.settings import Settings
 from beckon.signals.contact import Contact
 from beckon.signals.filters import CausalFilter
-from beckon.signals.recording import Flash, Recording
+from beckon.signals.recording import Flash, Recording, Span
 from beckon.signals.sites import POSITIONS
 from beckon.signals.stream import Channel, Chunk, Flags, Floats, Role, Source, Stream
 from beckon_resources import tr
@@ -37,13 +37,17 @@ __all__ = [
     "Device",
     "Epoch",
     "EpochCutter",
+    "Evidence",
     "Fit",
     "Flags",
     "Flash",
     "FlashScore",
     "Floats",
     "Frame",
+    "Gaze",
+    "Gesture",
     "Key",
+    "MentalState",
     "Method",
     "Outcome",
     "Output",
@@ -57,6 +61,7 @@ __all__ = [
     "SimulatedDevice",
     "Sound",
     "Source",
+    "Span",
     "Status",
     "Stopping",
     "Stream",

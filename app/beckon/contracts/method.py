@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import ClassVar
 
 from beckon.contracts.plugin import Plugin, SettingsT
-from beckon.decoding.evidence import FlashScore
+from beckon.decoding.evidence import Evidence
 from beckon.signals.recording import Flash, Recording
 from beckon.signals.stream import Chunk, Floats, Stream
 
@@ -36,24 +36,31 @@ class Training:
 class Fit:
     """`arrays` is all that gets stored.
 
-    `held_out` has the scores of each recording's flashes, each from a fit that did not see it.
-    `window_s` is the P300 window, for a method that uses one.
+    `held_out` is what the decoder says about each recording, every stretch of it decoded by a fit
+    that did not see its labels. The rest is for the clinician to see, where the method has it:
+    the P300 window, the levels that a gesture must pass, and the (µV, degrees) corners of the line
+    from a saccade's size to its angle.
     """
 
     arrays: Arrays
-    held_out: Sequence[Sequence[FlashScore]]
+    held_out: Sequence[Sequence[Evidence]]
     window_s: tuple[float, float] | None = None
+    thresholds_uv: tuple[float, ...] = ()
+    gaze_map: tuple[tuple[float, float], ...] = ()
 
 
 class Decoder(ABC):
     """Scores one signal from its start. It is causal, and chunk size changes no result."""
 
     @abstractmethod
-    def feed(self, chunk: Chunk, flashes: Sequence[Flash]) -> list[FlashScore]:
+    def feed(self, chunk: Chunk, flashes: Sequence[Flash]) -> Sequence[Evidence]:
         """Take new samples and the flashes shown since the last call.
 
-        Every flash gets exactly one score, in order, as soon as its samples are there.
+        A P300 decoder gives every flash exactly one score, in order, as soon as it can.
         """
+
+    def recentre(self) -> None:  # noqa: B027 (only gaze decoders need it)
+        """The patient is looking at the screen's centre now."""
 
 
 class Method(Plugin[SettingsT], ABC):

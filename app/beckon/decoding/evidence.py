@@ -21,6 +21,39 @@ class FlashScore:
 
 
 @dataclass(frozen=True)
+class Gesture:
+    """A movement that happened at `peak` and was known at `time`, both seconds into the signal.
+
+    `kind` is its label in the calibration, such as `blink`, `wink_left` or `jaw_clench`.
+    `jaw_release` follows every `jaw_clench`.
+    """
+
+    time: float
+    kind: str
+    peak: float
+
+
+@dataclass(frozen=True)
+class Gaze:
+    """Where the eyes point at `time`, in degrees right of and above the screen's centre."""
+
+    time: float
+    angle_deg: float
+    vertical_deg: float = 0.0
+
+
+@dataclass(frozen=True)
+class MentalState:
+    """A verdict on the five seconds before `time`. `kind` is a label of the calibration."""
+
+    time: float
+    kind: str
+
+
+Evidence = FlashScore | Gesture | Gaze | MentalState
+
+
+@dataclass(frozen=True)
 class Belief:
     """The probability of each key and of nobody. Once `final`, `item` is the choice, or None."""
 

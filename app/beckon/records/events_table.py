@@ -8,12 +8,12 @@ from typing import Self
 
 from beckon.boards.board import MAX_KEYS
 from beckon.records.text_table import Line, read_table
-from beckon.signals.recording import Flash
+from beckon.signals.recording import Flash, Span
 from beckon_resources import tr
 
-HEADER = "onset\tduration\ttrial_type\tselection\titems\ttarget_item\tstate\tkey\toutcome\n"
+HEADER = "onset\tduration\ttrial_type\tselection\titems\ttarget_item\tstate\tkey\toutcome\tangle_deg\tvertical_deg\n"
 _LABELS = {"target": True, "nontarget": False, "flash": None}
-_OTHER_KINDS_WITH_ITEMS = ("selection", "action")
+_BOOKKEEPING = ("selection", "action", "detected", "discard", "hold", "resume", "lost")
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,8 @@ class Row:
     state: str = ""
     key: str = ""
     outcome: str = ""
+    angle_deg: float | None = None
+    vertical_deg: float | None = None
 
     @classmethod
     def of_flash(cls, flash: Flash) -> Self:
@@ -53,6 +55,8 @@ class Row:
             self.state,
             re.sub(r"[^\w.-]|^-", "_", self.key),  # one cell, and never a formula
             self.outcome,
+            self.angle_deg,
+            self.vertical_deg,
         )
         return "\t".join("n/a" if cell in (None, "") else str(cell) for cell in cells) + "\n"
 
@@ -82,6 +86,22 @@ def flashes_of(rows: Sequence[Row]) -> tuple[Flash, ...]:
     return tuple(flashes)
 
 
+def spans_of(rows: Sequence[Row]) -> tuple[Span, ...]:
+    """The labelled stretches, with those that were discarded turned bad."""
+    discarded = {row.selection for row in rows if row.trial_type == "discard"} - {None}
+
+    def kind(row: Row) -> str:
+        if row.selection in discarded or row.trial_type == "bad":
+            return "bad"
+        return row.trial_type if row.angle_deg is None else "gaze"
+
+    return tuple(
+        Span(row.onset, row.duration, kind(row), row.angle_deg, row.vertical_deg)
+        for row in rows
+        if row.trial_type not in (*_LABELS, *_BOOKKEEPING) or row.angle_deg is not None
+    )
+
+
 def mend(path: Path) -> None:
     """Drop a last line that a crash left unfinished."""
     if path.exists():
@@ -97,7 +117,7 @@ def _row(line: Line) -> Row:
     if not kind:
         raise line.error(tr("trial_type is missing"))
     items = _items(line)
-    if items and kind not in (*_LABELS, *_OTHER_KINDS_WITH_ITEMS):
+    if items and kind not in (*_LABELS, *_BOOKKEEPING):
         raise line.error(tr("{column} is {value!r}, not target, nontarget or flash"), "trial_type")
     return Row(
         onset=onset,
@@ -109,6 +129,8 @@ def _row(line: Line) -> Row:
         state=line.text("state").casefold(),
         key=line.text("key"),
         outcome=line.text("outcome"),
+        angle_deg=line.decimal("angle_deg"),
+        vertical_deg=line.decimal("vertical_deg"),
     )
 
 

@@ -52,7 +52,7 @@ def read_recording(path: Path) -> Recording:
         )
     if outside:
         log.warning(tr("%s: %d flashes lie outside the recording."), table, outside)
-    return replace(recording, flashes=flashes)
+    return replace(recording, flashes=flashes, spans=events_table.spans_of(rows))
 
 
 def read_flashed_recording(path: Path) -> Recording:

@@ -28,6 +28,29 @@ class Flash:
         return Flash(self.onset, self.duration, self.items, self.selection)
 
 
+@dataclass(frozen=True)
+class Span:
+    """A labelled stretch of signal. `kind` names a gesture, a mental state, or one of these:
+
+    - `neutral`: rest or movement that must give no command.
+    - `natural`: the patient blinks as they please, and the blinks are not marked.
+    - `gaze`: the eyes jump to `angle_deg` (right is positive) and `vertical_deg` (up is).
+    - `bad`: to be ignored.
+
+    A cued gesture happens once, somewhere within its span.
+    """
+
+    onset: float
+    duration: float
+    kind: str
+    angle_deg: float | None = None
+    vertical_deg: float | None = None
+
+    @property
+    def end(self) -> float:
+        return self.onset + self.duration
+
+
 def count_items(flashes: Sequence[Flash]) -> int:
     """How many keys a board needs to show these flashes."""
     return 1 + max((item for flash in flashes for item in flash.items), default=-1)
@@ -35,7 +58,7 @@ def count_items(flashes: Sequence[Flash]) -> int:
 
 @dataclass(frozen=True)
 class Recording:
-    """`data` is (channels, samples) in µV; `lost` is (samples,); flashes are in time order."""
+    """`data` is (channels, samples) in µV; `lost` is (samples,); events are in time order."""
 
     name: str
     stream: Stream
@@ -43,6 +66,7 @@ class Recording:
     lost: Flags
     flashes: tuple[Flash, ...] = ()
     source: Source = Source.LIVE
+    spans: tuple[Span, ...] = ()
 
     @property
     def seconds(self) -> float:
