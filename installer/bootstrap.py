@@ -44,7 +44,7 @@ X11_LIBRARIES = {
     "libxcb-xkb.so.1": "libxcb-xkb1",
 }
 SOUND_LIBRARIES = {"libportaudio.so.2": "libportaudio2"}
-VIRTUAL_SCREEN_PROGRAMS = {"xvfb-run": "xvfb", "xauth": "xauth"}
+TEST_PROGRAMS = {"xvfb-run": "xvfb", "xauth": "xauth", "espeak-ng": "espeak-ng"}
 
 
 def say(text: str) -> None:
@@ -70,12 +70,12 @@ def missing(libraries: dict[str, str]) -> list[str]:
     return [package for library, package in libraries.items() if not loads(library)]
 
 
-def missing_packages(windows: bool, virtual_screen: bool) -> list[str]:
-    packages = missing(QT_LIBRARIES | X11_LIBRARIES | SOUND_LIBRARIES) if windows else []
-    if windows and sys.platform == "linux" and not any(Path("/usr/share/fonts").rglob("*.[ot]tf")):
+def missing_packages(testing: bool) -> list[str]:
+    packages = missing(QT_LIBRARIES | X11_LIBRARIES | SOUND_LIBRARIES)
+    if sys.platform == "linux" and not any(Path("/usr/share/fonts").rglob("*.[ot]tf")):
         packages.append("fonts-dejavu-core")
-    if virtual_screen and sys.platform == "linux":
-        programs = VIRTUAL_SCREEN_PROGRAMS.items()
+    if testing and sys.platform == "linux":
+        programs = TEST_PROGRAMS.items()
         packages += [package for program, package in programs if not shutil.which(program)]
     return packages
 
@@ -121,7 +121,7 @@ def make_environment(extras: str) -> None:
 def demo(arguments: list[str]) -> int:
     display = sys.platform != "linux" or any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY")))
     if display and "--headless" not in arguments:
-        install_packages(missing_packages(windows=True, virtual_screen=False))
+        install_packages(missing_packages(testing=False))
         if missing(QT_LIBRARIES | X11_LIBRARIES):
             say("no window can open without those packages, so the demo runs headless")
             arguments = [*arguments, "--headless"]
@@ -130,7 +130,7 @@ def demo(arguments: list[str]) -> int:
 
 
 def test(arguments: list[str]) -> int:
-    install_packages(missing_packages(windows=True, virtual_screen=True))
+    install_packages(missing_packages(testing=True))
     if missing(QT_LIBRARIES):
         sys.exit("bootstrap: the tests cannot run until those packages are installed.")
     make_environment("[dev]")

@@ -1,12 +1,12 @@
 """Beckon's one public module: the plugin contracts, and the types and helpers that they use."""
 
 from beckon.boards.board import Action, Board, Key
-from beckon.boards.frames import Frame, Phase, Scene, Sound
+from beckon.boards.frames import Dot, Frame, Phase, Scene, Sound
 from beckon.boards.schedule import random_order
 from beckon.contracts.device import Device, Packet, SimulatedDevice
 from beckon.contracts.method import Arrays, Decoder, Fit, Method, Training
 from beckon.contracts.output import Appliance, Outcome, Output, Status
-from beckon.contracts.paradigm import Paradigm, Trial
+from beckon.contracts.paradigm import News, Paradigm, Shown, Tick, Traits, Trial
 from beckon.decoding.epochs import Epoch, EpochCutter, bin_means, cut_recording
 from beckon.decoding.erp import find_window
 from beckon.decoding.evidence import Belief, Evidence, FlashScore, Gaze, Gesture, MentalState
@@ -35,6 +35,7 @@ __all__ = [
     "Contact",
     "Decoder",
     "Device",
+    "Dot",
     "Epoch",
     "EpochCutter",
     "Evidence",
@@ -49,6 +50,7 @@ __all__ = [
     "Key",
     "MentalState",
     "Method",
+    "News",
     "Outcome",
     "Output",
     "Packet",
@@ -58,6 +60,7 @@ __all__ = [
     "Role",
     "Scene",
     "Settings",
+    "Shown",
     "SimulatedDevice",
     "Sound",
     "Source",
@@ -66,7 +69,9 @@ __all__ = [
     "Stopping",
     "Stream",
     "Tally",
+    "Tick",
     "Training",
+    "Traits",
     "Trial",
     "bin_means",
     "cut_recording",

@@ -18,7 +18,8 @@ import numpy as np
 from beckon.api import Flash, FlashScore, Stopping, read_recording
 from beckon.boards.board import load_boards
 from beckon.control.recorded import decode
-from beckon.fitting.train import prepare, train
+from beckon.fitting.train import train
+from beckon.fitting.training import prepare
 from beckon.registry import PARADIGMS
 from beckon.settings import Choice
 

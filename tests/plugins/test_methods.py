@@ -16,7 +16,8 @@ from beckon.control.events import Selection
 from beckon.control.recorded import decode
 from beckon.decoding.erp import area_under_roc
 from beckon.fitting.comparison import methods_for
-from beckon.fitting.train import fit, prepare, train
+from beckon.fitting.train import fit, train
+from beckon.fitting.training import prepare
 from beckon.registry import METHODS
 from beckon.settings import Choice
 from made_up import of_kind, simulated

@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 
 from beckon.api import BeckonError
-from beckon.fitting.result import separation
-from beckon.fitting.train import fit, prepare
+from beckon.fitting.p300_result import separation
+from beckon.fitting.train import fit
+from beckon.fitting.training import prepare
 from beckon.registry import DEVICES
 from beckon.settings import Choice
 from made_up import simulated

@@ -42,7 +42,8 @@ def test_the_phone_dials_calls_and_hangs_up(home):
 
 
 @pytest.mark.parametrize(
-    ("target", "command"), [("sauna", "on"), ("door", "melt"), ("phone", "call"), ("tv", "louder")]
+    ("target", "command"),
+    [("sauna", "on"), ("door", "melt"), ("phone", "call"), ("tv", "up"), ("patient", "go")],
 )
 def test_what_cannot_be_done_fails_with_a_reason_and_changes_nothing(home, target, command):
     before = home.appliances()

@@ -19,6 +19,13 @@ _ROOMS = {  # name: outline, the light that lights it
     "Hall": (QRectF(200, 230, 260, 125), None),
     "Bathroom": (QRectF(460, 230, 130, 125), "bathroom-light"),
 }
+_SEATS = {  # where the patient's marker goes
+    "Living room": (190, 195),
+    "Bedroom": (440, 72),
+    "Kitchen": (45, 295),
+    "Hall": (288, 252),
+    "Bathroom": (570, 252),
+}
 _DOORWAYS = ((290, 230, 335, 230), (370, 230, 415, 230), (200, 245, 200, 285), (460, 245, 460, 285))
 _FURNITURE = (
     QRectF(112, 150, 34, 68),
@@ -67,6 +74,7 @@ class FloorPlan(QWidget):
             self._paint_openings(painter)
             for name in _APPLIANCES:
                 self._paint_appliance(painter, name)
+            self._paint_patient(painter)
             garden = [name for name in self.states if name not in _APPLIANCES and self._on(name)]
             if garden:
                 words = tr("Also on: {names}").format(names=", ".join(garden))
@@ -94,6 +102,17 @@ class FloorPlan(QWidget):
             painter.drawRoundedRect(piece, 5, 5)
         painter.setPen(QPen(QColor(NEUTRAL), 4, j=Qt.PenJoinStyle.MiterJoin))
         painter.drawRects([outline for outline, _ in _ROOMS.values()])
+
+    def _paint_patient(self, painter: QPainter) -> None:
+        room = self.states.get("patient", ("", False))[0]
+        for name, (x, y) in _SEATS.items():
+            if tr(name) == room:
+                painter.setPen(QPen(QColor("#ffffff"), 2))
+                painter.setBrush(QColor(SERIES[3]))
+                painter.drawRoundedRect(square(x, y, 28), 7, 7)
+                icon("wheelchair-accessibility", "#ffffff").paint(
+                    painter, square(x, y, 20).toRect()
+                )
 
     def _paint_openings(self, painter: QPainter) -> None:
         flat = Qt.PenCapStyle.FlatCap

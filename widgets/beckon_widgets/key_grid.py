@@ -8,6 +8,7 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QRegion
 from PySide6.QtWidgets import QWidget
 
 from beckon_resources import tr
+from beckon_widgets.cue_art import paint_dot, paint_face
 from beckon_widgets.painting import draw_text, square
 from beckon_widgets.theme import icon
 
@@ -37,13 +38,19 @@ class Face:
 
 @dataclass(frozen=True)
 class Picture:
-    """`mark` is `cue`, `chosen` or `failed`, and applies to key number `marked`."""
+    """`mark` is `cue`, `chosen` or `failed`, and applies to key number `marked`.
+
+    `framed` puts a frame round the lit keys. A `face` or a `dot` is drawn in the keys' place.
+    """
 
     dim: bool = False
     lit: tuple[int, ...] = ()
     marked: int | None = None
     mark: str = "cue"
     message: str = ""
+    framed: bool = False
+    face: str = ""
+    dot: tuple[float, float] | None = None
 
 
 class KeyGrid(QWidget):
@@ -57,11 +64,15 @@ class KeyGrid(QWidget):
         self.picture = Picture()
         self.faces: Sequence[Face] = ()
         self._rows = self._columns = 1
+        self._split: int | None = None
         self._corners = ("", "")
 
-    def set_keys(self, rows: int, columns: int, faces: Sequence[Face]) -> None:
-        if (rows, columns, faces) != (self._rows, self._columns, self.faces):
-            self._rows, self._columns, self.faces = rows, columns, faces
+    def set_keys(
+        self, rows: int, columns: int, faces: Sequence[Face], split: int | None = None
+    ) -> None:
+        """With `split`, that many keys fill the left half of the screen, and the rest the right."""
+        if (rows, columns, faces, split) != (self._rows, self._columns, self.faces, self._split):
+            self._rows, self._columns, self.faces, self._split = rows, columns, faces, split
             self.update()
 
     def set_corners(self, left: str, right: str) -> None:
@@ -83,6 +94,13 @@ class KeyGrid(QWidget):
         area = QRectF(self.rect())
         gap = 0.014 * area.height()
         area.adjust(gap, self._top(), -gap, -self._bottom())
+        if self._split is not None:
+            pane = 0.46 * area.width()  # the gap between the panes keeps their gaze angles apart
+            if item < self._split:
+                area.setWidth(pane)
+            else:
+                item -= self._split
+                area.setLeft(area.right() - pane)
         width, height = area.width() / self._columns, area.height() / self._rows
         down, across = divmod(item, self._columns)
         cell = QRectF(area.left() + across * width, area.top() + down * height, width, height)
@@ -95,7 +113,12 @@ class KeyGrid(QWidget):
         with QPainter(self) as painter:
             painter.fillRect(event.rect(), QColor(BACKGROUND))
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            for item, face in enumerate(self.faces):
+            picture = self.picture
+            if picture.dot:
+                paint_dot(painter, QRectF(self.rect()), *picture.dot)
+            elif picture.face:
+                paint_face(painter, QRectF(self.rect()), picture.face)
+            for item, face in enumerate(() if picture.dot or picture.face else self.faces):
                 if event.region().intersects(self.tile(item).toAlignedRect()):
                     self._paint_key(painter, item, face)
             top = QRectF(12, 2, self.width() - 24, self._top())
@@ -123,7 +146,7 @@ class KeyGrid(QWidget):
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(QColor(_TILE))
         painter.drawRoundedRect(tile, 0.05 * unit, 0.05 * unit)
-        if item == picture.marked:
+        if item == picture.marked or (picture.framed and item in picture.lit):
             ink, badge = _MARKS[picture.mark]
             words, edge = ink, max(0.02 * unit, 2)
             painter.setPen(QPen(QColor(ink), edge))
@@ -131,7 +154,8 @@ class KeyGrid(QWidget):
                 tile.adjusted(edge, edge, -edge, -edge), 0.04 * unit, 0.04 * unit
             )
             corner = square(tile.right() - 0.17 * unit, tile.top() + 0.17 * unit, 0.2 * unit)
-            icon(badge, ink).paint(painter, corner.toRect())
+            if item == picture.marked:
+                icon(badge, ink).paint(painter, corner.toRect())
         if item in picture.lit:
             ink = words = LIT
         symbol = square(middle.x(), middle.y() - 0.15 * unit, 0.5 * unit)

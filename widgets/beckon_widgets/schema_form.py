@@ -71,7 +71,13 @@ class SchemaForm(QWidget):
     def _editor(self, spec: Mapping[str, Any], value: Any) -> tuple[QWidget, Callable[[], Any]]:
         kind = spec.get("type")
         if "enum" in spec:
-            box = combo("", [(tr(str(option)), option) for option in spec["enum"]])
+            box = combo(
+                "",
+                [
+                    (tr(str(option).replace("_", " ").capitalize()), option)
+                    for option in spec["enum"]
+                ],
+            )
             choose(box, value)
             box.currentIndexChanged.connect(self.edited)
             return box, box.currentData

@@ -51,16 +51,21 @@ class Key(Settings):
 
 
 class Board(Settings):
-    """Keys fill the grid row by row; a key's place in `keys` is its item number."""
+    """Keys fill the grid row by row; a key's place in `keys` is its item number.
+
+    With `split`, that many keys fill a left pane, and the rest a right one with the same grid.
+    """
 
     id: str
     rows: int = Field(ge=1)
     columns: int = Field(ge=1)
     keys: tuple[Key, ...] = Field(min_length=2, max_length=MAX_KEYS)
+    split: int | None = None
 
     @model_validator(mode="after")
     def _keys_fit(self) -> Self:
-        if len(self.keys) > self.rows * self.columns:
+        left = self.split or len(self.keys)
+        if max(left, len(self.keys) - left) > self.rows * self.columns:
             raise ValueError(f"board {self.id} has more keys than places")
         return self
 

@@ -12,6 +12,8 @@ class Phase(StrEnum):
     DARK = "dark"  # the board is dim, apart from the keys that are lit
     CUE = "cue"  # the marked key is the one to attend to
     REST = "rest"  # the patient is asked to attend to nothing
+    SCAN = "scan"  # the lit keys are on offer, and stay lit
+    ACT = "act"  # a face or a dot takes the board's place
     CHOSEN = "chosen"  # the marked key was selected
     FAILED = "failed"  # it was selected, but its action did not succeed
     NOTICE = "notice"  # selection has stopped, and the text says why
@@ -26,8 +28,23 @@ class Sound(StrEnum):
 
 
 @dataclass(frozen=True)
+class Dot:
+    """A point to look at: in degrees, and from -1 to 1 across and up the screen."""
+
+    angle_deg: float = 0.0
+    vertical_deg: float = 0.0
+    x: float = 0.0
+    y: float = 0.0
+
+
+@dataclass(frozen=True)
 class Frame:
-    """`lit` and `marked` are item numbers. An endless frame stays until it is replaced."""
+    """`lit` and `marked` are item numbers. The last frame stays until it is replaced.
+
+    `asks` is what the patient has been told to do: the gesture for when their key is lit (or now,
+    if nothing is), and perhaps a second for when it is not. `face` is `open`, or a gesture for the
+    drawn face to make. `say` is spoken aloud.
+    """
 
     phase: Phase
     seconds: float = math.inf
@@ -35,6 +52,10 @@ class Frame:
     marked: int | None = None
     text: str = ""
     sound: Sound | None = None
+    say: str = ""
+    asks: tuple[str, ...] = ()
+    face: str = ""
+    dot: Dot | None = None
 
 
 @dataclass(frozen=True)

@@ -12,40 +12,45 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "recordings",
         nargs="+",
         metavar="RECORDING",
-        help="an _eeg.edf or _eeg.bdf file with an _events.tsv beside it",
+        help="an EDF or BDF file; for P300, with an _events.tsv beside it",
     )
     common.add_caution(parser)
     common.add_json(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from beckon.control.events import Selection
     from beckon.control.recorded import decode
-    from beckon.decoding.evidence import FlashScore
     from beckon.decoding.stopping import Stopping
     from beckon.fitting.model import load_model
-    from beckon.records.reading import read_flashed_recording
+    from beckon.records.reading import read_flashed_recording, read_recording
 
     model, stopping = load_model(arguments.model), Stopping(caution=arguments.caution)
+    read = read_flashed_recording if model.header.signal == "p300" else read_recording
     for name in arguments.recordings:
-        scored = 0
-        for event in decode(model, read_flashed_recording(Path(name)), stopping):
-            line: dict[str, object]
-            if isinstance(event, FlashScore):
-                scored += 1
-                line = {
-                    "event": "flash",
-                    "onset": event.flash.onset,
-                    "score": round(event.score, 6),
-                }
-            elif isinstance(event, Selection):
-                line = {"event": "selection", "selection": event.selection, "item": event.item}
-                if not arguments.json:
-                    chosen = "nothing" if event.item is None else f"item {event.item}"
-                    print(f"{name}: {event.time:.2f} s, block {event.selection}: {chosen}")
-            else:
-                continue
+        for line in filter(None, map(_line, decode(model, read(Path(name)), stopping))):
             if arguments.json:
-                common.print_json(line | {"file": name, "time": round(event.time, 6)})
-        if not arguments.json:
-            print(f"{name}: {scored} flashes scored")
+                common.print_json(line | {"file": name})
+            else:
+                print(name, *(f"{field}={value}" for field, value in line.items()))
+
+
+def _line(event: object) -> dict[str, object] | None:
+    from beckon.control.events import Selection
+    from beckon.decoding.evidence import FlashScore, Gaze, Gesture, MentalState
+
+    line: dict[str, object]
+    match event:
+        case FlashScore():
+            line = {"event": "flash", "onset": event.flash.onset, "score": round(event.score, 6)}
+        case Selection():
+            line = {"event": "selection", "selection": event.selection, "item": event.item}
+        case Gesture():
+            line = {"event": "gesture", "kind": event.kind, "peak": round(event.peak, 6)}
+        case Gaze():
+            line = {"event": "gaze", "angle_deg": round(event.angle_deg, 4)}
+            line["vertical_deg"] = round(event.vertical_deg, 4)
+        case MentalState():
+            line = {"event": "state", "kind": event.kind}
+        case _:
+            return None
+    return line | {"time": round(event.time, 6)}

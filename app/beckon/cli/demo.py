@@ -10,8 +10,10 @@ MAX_IDLE_HOURS = 24
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--preset", help="a published system, such as laport-p300 or akram")
-    parser.add_argument("--paradigm", help="how the keys flash (see: beckon plugins)")
+    parser.add_argument(
+        "--preset", help="a published system, such as laport-p300, akram or eyewink"
+    )
+    parser.add_argument("--paradigm", help="the way of selecting (see: beckon plugins)")
     parser.add_argument(
         "--idle-hours",
         type=common.number_between(0, MAX_IDLE_HOURS),
@@ -39,7 +41,7 @@ def run(arguments: argparse.Namespace) -> None:
         why = "" if arguments.headless else "There is no display, so this runs headless. "
         print(f"{why}SIMULATED patient: calibrating, then running errands.", file=sys.stderr)
         summary = demo.Summary()
-        calibration, _ = demo.calibrate(store, patient)
-        for report in demo.run_errands(store, patient, calibration, arguments.idle_hours, summary):
+        demo.calibrate(store, patient)
+        for report in demo.run_errands(store, patient, arguments.idle_hours, summary):
             common.print_action(report)
     common.print_json({"event": "summary", **asdict(summary)})

@@ -10,12 +10,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from beckon.control.workflow import calibration_in_use
+    from beckon.control.workflow import in_force
     from beckon.records.store import Store
 
     store = Store(arguments.data)
     patient = store.find_patient(arguments.patient)
-    calibration_in_use(store.calibrations(patient.id))
+    in_force(patient.profile, store.calibrations(patient.id))
     require_display()
     from beckon.desktop.launch import open_home
 

@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from beckon.cli import common
+from beckon.errors import BeckonError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -37,6 +38,8 @@ def run(arguments: argparse.Namespace) -> None:
     # Bad input is refused here, before any window opens or any session is recorded.
     recording = read_flashed_recording(arguments.recording)
     model.rows_in(recording.stream)
+    if model.header.signal != "p300":
+        raise BeckonError("Only a P300 model can be replayed. For the others, use beckon decode.")
     harmless_boards(count_items(recording.flashes))
     del recording
     device = Choice(name="replay", settings={"recording": str(arguments.recording)})

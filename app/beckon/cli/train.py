@@ -6,9 +6,11 @@ from pathlib import Path
 from beckon.cli import common
 from beckon.errors import BeckonError
 
+KINDS = ("p300", "gestures", "gaze", "state")
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("kind", choices=["p300"], metavar="KIND", help="what to learn: p300")
+    parser.add_argument("kind", choices=KINDS, metavar="KIND", help=f"one of {', '.join(KINDS)}")
     parser.add_argument(
         "recordings",
         nargs="+",
@@ -20,42 +22,37 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--out", type=Path, required=True, metavar="MODEL", help="the file to write"
     )
     parser.add_argument("--method", default="auto", metavar="NAME", help="see: beckon plugins")
-    parser.add_argument("--channels", default="", metavar="A,B", help="default: all EEG channels")
+    parser.add_argument("--channels", default="", metavar="A,B", help="default: all that suit KIND")
     common.add_json(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from beckon.decoding.stopping import Stopping
-    from beckon.fitting.train import prepare, train
-    from beckon.records.reading import read_flashed_recording
+    from beckon.fitting.train import train
+    from beckon.fitting.training import prepare
+    from beckon.records.reading import read_labelled_recording
     from beckon.settings import Choice
 
     _check_paths(arguments.recordings, arguments.out)
     channels = [name.strip() for name in arguments.channels.split(",") if name.strip()]
-    recordings = [read_flashed_recording(path) for path in arguments.recordings]
+    recordings = [read_labelled_recording(path) for path in arguments.recordings]
     model = train(prepare(arguments.kind, recordings, channels), Choice(name=arguments.method))
     model.save(arguments.out)
     header, result = model.header, model.header.result
-    outlook = result.outlook(Stopping().caution)
     if arguments.json:
         common.print_json(
             {
                 "usable": result.usable,
                 "verdict": result.verdict,
-                "auc": round(result.auc, 4),
                 "method": header.method,
                 "channels": header.channels,
                 "source": header.source,
-                "targets": result.targets,
-                "flashes": result.flashes,
-                "window_s": result.window_s,
-                "seconds_per_selection": round(outlook.seconds, 1) if result.usable else None,
+                **result.figures(),
             }
         )
     else:
-        print(result.headline())
-        print(f"Cross-validated AUC {result.auc:.3f} on {result.targets} {header.source} targets.")
-        print(result.advice())
+        figures = ", ".join(f"{name} {value}" for name, value in result.figures().items())
+        print(result.headline(), result.advice(), sep="\n")
+        print(f"Cross-validated on {header.source} signal: {figures}.")
 
 
 def _check_paths(recordings: list[Path], out: Path) -> None:

@@ -71,7 +71,7 @@ class SimulatedDevice(Device[SettingsT]):
 
     @abstractmethod
     def gesture(self, kind: str) -> None:
-        """Make a `blink` or a `jaw_clench` now."""
+        """Make a `blink`, `wink_left`, `wink_right` or `jaw_clench` now."""
 
     @property
     @abstractmethod

@@ -64,7 +64,8 @@ class Decoder(ABC):
 
 
 class Method(Plugin[SettingsT], ABC):
-    signals: ClassVar[tuple[str, ...]] = ("p300",)
+    signals: ClassVar[tuple[str, ...]] = ("p300",)  # of p300, gestures, gaze and state
+    only_for: ClassVar[tuple[str, ...]] = ()  # such as blink, if it cannot learn every gesture
     sites: ClassVar[tuple[str, ...]] = ()  # it is given only these, where they are present
     learns_idle: ClassVar[bool] = False  # the wizard then records stretches of rest too
     uses_window: ClassVar[bool] = False  # moving the P300 window then changes its scores

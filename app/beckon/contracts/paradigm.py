@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
@@ -9,35 +10,76 @@ import numpy as np
 from beckon.boards.board import Board
 from beckon.boards.frames import Frame
 from beckon.contracts.plugin import Plugin, SettingsT
-from beckon.decoding.evidence import Belief, FlashScore
+from beckon.decoding.evidence import Belief, Evidence
 from beckon.decoding.stopping import Stopping
 
 
+@dataclass(frozen=True)
+class Shown:
+    """One of the trial's own frames appeared, `time` seconds into the signal."""
+
+    time: float
+    frame: Frame
+
+
+@dataclass(frozen=True)
+class Tick:
+    """The signal has been decoded up to `time`."""
+
+    time: float
+
+
+News = Evidence | Shown | Tick
+
+
+@dataclass(frozen=True)
+class Traits:
+    """What a calibration found out about a person's blinking. The defaults are typical."""
+
+    reaction_s: float = 0.45  # from a flash to the peak of the blink
+    reaction_sd_s: float = 0.08
+    blinks_per_s: float = 0.3  # natural ones
+
+
 class Trial(ABC):
-    """One attempt at a selection. `rest_s` is the pause that follows a selected key."""
+    """One attempt at a selection. `frames` open it, and `rest_s` follows a selected key."""
 
     frames: Sequence[Frame]
     rest_s: float
 
     @abstractmethod
-    def weigh(self, evidence: FlashScore) -> Belief:
-        """Take the next piece of evidence. By the last flash's, the belief must be final."""
+    def weigh(self, news: News) -> Belief | None:
+        """Take the next piece of news. Every trial must come to a final belief by itself."""
 
 
 class Paradigm(Plugin[SettingsT], ABC):
-    """`signals` are the kinds of evidence it needs; the wizard has a step for each.
+    """One object serves a whole session, and is given the patient's `traits` before it starts.
 
-    `response_settings` names the settings that shape the patient's response, so that changing
-    one calls for a new calibration.
+    `response_settings` names the settings that shape the P300, so that changing one calls for a
+    new calibration.
     """
 
-    signals: ClassVar[tuple[str, ...]] = ("p300",)
     response_settings: ClassVar[tuple[str, ...]] = ()
+    traits = Traits()
+
+    @property
+    def needs(self) -> tuple[str, ...]:
+        """The calibrations that it needs: p300, blink, wink, jaw, gaze or state. Each is a step."""
+        return ("p300",)
+
+    @property
+    def spoken(self) -> bool:
+        """Whether the patient works by ear, so that outcomes must be spoken too."""
+        return False
+
+    def arrange(self, home: Board, current: Board) -> Board:
+        """What is on screen while `current` is open. Items number this board's keys."""
+        return current
 
     @abstractmethod
     def begin(self, board: Board, stopping: Stopping, rng: np.random.Generator) -> Trial:
         """Plan a trial, taking all chance from `rng`."""
 
     def calibration_frames(self, board: Board, rng: np.random.Generator) -> Sequence[Frame]:
-        """The frames of one cued trial. The cue is shown in place of the preview."""
+        """The frames of one cued P300 trial. The cue is shown in place of the preview."""
         return self.begin(board, Stopping(), rng).frames

@@ -8,7 +8,7 @@ from beckon.control.recorded import decode
 from beckon.decoding.evidence import FlashScore
 from beckon.decoding.stopping import Stopping
 from beckon.fitting.model import Model
-from beckon.fitting.result import auc_error, separation
+from beckon.fitting.p300_result import auc_error, separation
 from beckon.signals.recording import Recording
 
 CHECK_S = 60.0
@@ -46,7 +46,7 @@ def check(model: Model, recording: Recording, stopping: Stopping) -> CheckResult
     cued = {s.flash.selection: s.flash.target_item for s in labelled if s.flash.items}
     cues = tuple((item, chosen.get(block)) for block, item in cued.items() if block is not None)
     auc, responds = separation([labelled])
-    stored_auc = model.header.result.auc
+    stored_auc = model.header.p300.auc
     error = auc_error(stored_auc, sum(bool(score.flash.is_target) for score in labelled))
     tolerance = min(max(1.5 * error, MIN_TOLERANCE_AUC), MAX_TOLERANCE_AUC)
     wrong = any(got not in (None, wanted) for wanted, got in cues)

@@ -6,13 +6,22 @@ from typing import Any, cast
 
 from beckon.boards.board import load_boards
 from beckon.contracts.device import SimulatedDevice
-from beckon.control import workflow
+from beckon.control import calibrating, workflow
 from beckon.control.events import Acted, Event, Progress, Selection, SessionBegan, SessionEnded
 from beckon.control.headless import headless
 from beckon.fitting.model import Model
-from beckon.records.profile import CalibrationPlan, Control, Person, Profile, Seizures, Sight
+from beckon.records.profile import (
+    CalibrationPlan,
+    Control,
+    Equipment,
+    Person,
+    Profile,
+    Seizures,
+    Sight,
+)
 from beckon.records.store import Calibration, Patient, Store
 from beckon.registry import DEVICES
+from beckon.settings import Choice
 from beckon_resources import tr
 
 SEED = 1
@@ -47,6 +56,7 @@ def demo_patient(store: Store, control: Control) -> Patient:
     """The demo's own patient, set up anew. Nobody else's record is touched."""
     if control.calibration.stop_early:  # asking after every cue would take most of the demo's time
         control = control.changed(calibration=SHORT_PLAN)
+    uses_face = workflow.paradigm_of(control).needs != ("p300",)
     profile = Profile(
         name=tr("Simulated patient"),
         sight=Sight.GOOD,
@@ -56,6 +66,7 @@ def demo_patient(store: Store, control: Control) -> Patient:
             Person(name=tr("Carer"), number="+44 7700 900001"),
             Person(name=tr("Family"), number="+44 7700 900002"),
         ),
+        equipment=Equipment(device=Choice(name="simulator", settings={"face": uses_face})),
         control=control,
     )
     for patient in store.patients():
@@ -71,35 +82,45 @@ def demo_patient(store: Store, control: Control) -> Patient:
     return patient
 
 
-def _simulator(seed: int) -> SimulatedDevice[Any]:
-    return cast(SimulatedDevice[Any], DEVICES.create("simulator", {"seed": seed}))
+def _simulator(patient: Patient, seed: int) -> SimulatedDevice[Any]:
+    settings = patient.profile.equipment.device.settings | {"seed": seed}
+    return cast(SimulatedDevice[Any], DEVICES.create("simulator", settings))
 
 
 def calibrate(
     store: Store, patient: Patient, report: Callable[[Progress], None] = lambda _: None
-) -> tuple[Calibration, Model]:
-    """A whole calibration, fast-forwarded."""
-    with headless(_simulator(SEED), store.sessions) as screen:
-        workflow.start_calibration(screen.rig, patient, SEED)
-        for event in screen.session():
-            if isinstance(event, Progress):
-                report(event)
-            elif isinstance(event, SessionEnded):
-                session_ids = [event.session.id]
-    return workflow.keep_calibration(store, patient.id, patient.profile.control, session_ids)
+) -> list[tuple[Calibration, Model]]:
+    """Every calibration that the patient's paradigm needs, fast-forwarded."""
+    control, made = patient.profile.control, []
+    for kind in workflow.paradigm_of(control).needs:
+        with headless(_simulator(patient, SEED), store.sessions) as screen:
+            calibrating.start_calibration(screen.rig, kind, patient, seed=SEED)
+            for event in screen.session():
+                if isinstance(event, Progress):
+                    report(event)
+                elif isinstance(event, SessionEnded):
+                    session_ids = [event.session.id]
+        calibration, model = calibrating.keep_calibration(
+            store, patient.id, kind, control, session_ids
+        )
+        # Even a poor one, since a demonstration of a weak method should show its weakness.
+        store.use_calibration(calibration.id)
+        made.append((replace(calibration, in_use=True), model))
+    return made
 
 
 def run_errands(
-    store: Store, patient: Patient, calibration: Calibration, idle_hours: float, summary: Summary
+    store: Store, patient: Patient, idle_hours: float, summary: Summary
 ) -> Iterator[Acted]:
     """Yield each action as it happens, and count the selections in `summary`."""
     errands = load_boards(patient.profile.control.board).errands
     summary.intended = len(errands)
-    simulator = _simulator(SEED + 1)  # the same person, but not the calibration's noise again
+    simulator = _simulator(patient, SEED + 1)  # the same person, but with other noise
     with headless(simulator, store.sessions) as screen:
         simulator.run_errands(errands)
         screen.rig.listeners.append(lambda event: summary.count(event, simulator.intent))
-        workflow.start_home(screen.rig, patient, calibration, workflow.virtual_outputs(), SEED + 1)
+        calibrations, outputs = store.calibrations(patient.id), workflow.virtual_outputs()
+        workflow.start_home(screen.rig, patient, calibrations, outputs, SEED + 1)
         busy_at, end = 0.0, None
         while screen.rig.run:
             intent, now = simulator.intent, screen.clock.now

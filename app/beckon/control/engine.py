@@ -1,26 +1,32 @@
 """The one engine. It has no Qt, thread or clock: it is fed samples and stamps, and answers."""
 
 from collections import deque
+from collections.abc import Sequence
 
 from beckon.boards.frames import Frame, Phase, Scene, Sound
-from beckon.control.events import Acted, Event, Held, Hold, Show
+from beckon.control.events import Acted, Event, Held, Hold, Recentre, Show
 from beckon.control.task import Task
-from beckon.decoding.evidence import FlashScore
+from beckon.decoding.blinks import BlinkCounter
+from beckon.decoding.evidence import Evidence, FlashScore, Gesture
 from beckon.fitting.model import Model
 from beckon.signals.recording import Flash
-from beckon.signals.stream import Chunk, Stream
+from beckon.signals.stream import Chunk, Role, Stream
 from beckon_resources import tr
 
 
 class Engine:
-    """Time is in seconds from the first sample fed. Without a model, nothing is decoded."""
+    """Time is in seconds from the first sample fed. Each model decodes its own channels."""
 
-    def __init__(self, task: Task, stream: Stream, model: Model | None = None) -> None:
+    def __init__(self, task: Task, stream: Stream, models: Sequence[Model] = ()) -> None:
         self.task = task
-        self.rows = model.rows_in(stream) if model else list(range(len(stream.channels)))
         self.now = 0.0
         self._rate_hz = stream.rate_hz
-        self._decoder = model.decoder() if model else None
+        self._decoders = [(model.decoder(), model.rows_in(stream)) for model in models]
+        from_the_head = [row for row, c in enumerate(stream.channels) if c.role != Role.AUX]
+        # Selection cannot go on if every row of any one of these is dead.
+        self.vital_rows = [rows for _, rows in self._decoders] or [from_the_head]
+        self._scores_flashes = any(model.header.signal == "p300" for model in models)
+        self._blinks = BlinkCounter()
         self._new_flashes: list[Flash] = []
         self._unscored: deque[Flash] = deque()
         self._holds: set[Hold] = set()
@@ -30,26 +36,34 @@ class Engine:
 
     def shown(self, scene: Scene, at: float) -> list[Event]:
         """A frame was presented `at` seconds into the signal."""
+        at = round(at, 6)  # as it is recorded, so that a replay cuts the same samples
         events: list[Event] = []
         if scene.frame.lit and scene.selection is not None:
-            onset = round(at, 6)  # as it is recorded, so that a replay cuts the same samples
-            flash = Flash(onset, scene.frame.seconds, scene.frame.lit, scene.selection)
+            flash = Flash(at, scene.frame.seconds, scene.frame.lit, scene.selection)
             events += self.flashed(self.task.label(flash))
-        return events if self._holds else events + self.task.shown(scene)
+        return events if self._holds else events + self._obey(self.task.shown(scene, at))
 
     def flashed(self, flash: Flash) -> list[Event]:
         """A flash was seen, on our screen or by the person in a recording."""
-        if self._decoder:
+        if self._scores_flashes:
             self._new_flashes.append(flash.blind())
             self._unscored.append(flash.blind())
         return [flash] if self._holds else [flash, *self.task.flashed(flash)]
 
     def feed(self, chunk: Chunk) -> list[Event]:
         self.now = chunk.end / self._rate_hz
-        if not self._decoder:
-            return []
         flashes, self._new_flashes = self._new_flashes, []
-        return self._weigh(self._decoder.feed(chunk.pick(self.rows), flashes))
+        found = [
+            evidence
+            for decoder, rows in self._decoders
+            for evidence in decoder.feed(chunk.pick(rows), flashes)
+        ]
+        events = self._weigh(sorted(found, key=lambda evidence: evidence.time))
+        return events if self._holds else events + self._obey(self.task.tick(self.now))
+
+    def pressed(self, at: float) -> list[Event]:
+        """A keyboard or USB switch was pressed."""
+        return self._weigh([Gesture(max(at, self.now), "switch", at)])
 
     def finish(self) -> list[Event]:
         """The signal has ended. Flashes whose samples never came carry no evidence."""
@@ -81,11 +95,22 @@ class Engine:
             notice = Frame(Phase.NOTICE, text=words, sound=Sound.NOTICE)
         return [*events, Show((Scene(self.task.board, notice),))]
 
-    def _weigh(self, scores: list[FlashScore]) -> list[Event]:
+    def _weigh(self, found: Sequence[Evidence]) -> list[Event]:
         events: list[Event] = []
-        for score in scores:
-            self._unscored.popleft()
-            events.append(score)
-            if not self._holds:
-                events += self.task.weigh(score)
+        for first in found:
+            if isinstance(first, FlashScore):
+                self._unscored.popleft()
+            for evidence in (
+                first,
+                *(self._blinks.count(first) if isinstance(first, Gesture) else ()),
+            ):
+                events.append(evidence)
+                if not self._holds:
+                    events += self._obey(self.task.weigh(evidence))
+        return events
+
+    def _obey(self, events: list[Event]) -> list[Event]:
+        if any(isinstance(event, Recentre) for event in events):
+            for decoder, _ in self._decoders:
+                decoder.recentre()
         return events

@@ -6,8 +6,9 @@ import numpy as np
 
 from beckon.control.background import start
 from beckon.control.events import Discarded, Event, Progress
-from beckon.fitting.result import auc_error, separation
-from beckon.fitting.train import fit, prepare
+from beckon.fitting.p300_result import auc_error, flash_scores, separation
+from beckon.fitting.train import fit
+from beckon.fitting.training import prepare
 from beckon.records.profile import Control
 from beckon.signals.recording import Flash, Recording
 from beckon.signals.stream import Chunk, Stream
@@ -56,7 +57,8 @@ class EnoughWatch:
 
 
 def _is_enough(recording: Recording, control: Control) -> bool:
-    held_out = fit(prepare("p300", [recording], control.sites), control.method("p300")).held_out
+    training = prepare("p300", [recording], control.sites.get("p300", ()))
+    held_out = flash_scores(fit(training, control.method("p300")).held_out)
     auc, usable = separation(held_out)
     targets = sum(bool(score.flash.is_target) for score in held_out[0])
     return usable and auc - 2 * auc_error(auc, targets) >= ENOUGH_AUC

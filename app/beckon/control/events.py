@@ -6,11 +6,11 @@ from enum import StrEnum
 from beckon.boards.board import Board, Key
 from beckon.boards.frames import Scene
 from beckon.contracts.output import Appliance, Outcome
-from beckon.decoding.evidence import Belief, FlashScore
+from beckon.decoding.evidence import Belief, Evidence
 from beckon.records.sessions import Session
 from beckon.signals.contact import Contact
 from beckon.signals.quality import Health
-from beckon.signals.recording import Flash
+from beckon.signals.recording import Flash, Span
 from beckon.signals.stream import Chunk, Source, Stream
 
 
@@ -55,6 +55,19 @@ class Acted:
 class Progress:
     done: int
     total: int
+
+
+@dataclass(frozen=True)
+class Labelled:
+    """A cue of calibration block number `selection` was shown."""
+
+    selection: int
+    span: Span
+
+
+@dataclass(frozen=True)
+class Recentre:
+    """The patient is looking at the centre of the screen now."""
 
 
 @dataclass(frozen=True)
@@ -137,7 +150,9 @@ class Fault:
 Event = (
     Show
     | Flash
-    | FlashScore
+    | Evidence
+    | Labelled
+    | Recentre
     | Leaning
     | Selection
     | Acted

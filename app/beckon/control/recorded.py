@@ -10,7 +10,7 @@ from beckon.control.engine import Engine
 from beckon.control.events import Acted, Event, Leaning, Progress, Selection, Show
 from beckon.control.home import feedback_frame
 from beckon.control.task import Task
-from beckon.decoding.evidence import FlashScore
+from beckon.decoding.evidence import Evidence, FlashScore
 from beckon.decoding.stopping import Stopping, Tally
 from beckon.fitting.model import Model
 from beckon.signals.recording import Flash, Recording, count_items
@@ -46,7 +46,9 @@ class RecordedTask(Task):
         scenes = Scene(self.board, lit), Scene(self.board, self._background)
         return [Show(scenes), Progress(self._seen, self._flashes)]
 
-    def weigh(self, evidence: FlashScore) -> list[Event]:
+    def weigh(self, evidence: Evidence) -> list[Event]:
+        if not isinstance(evidence, FlashScore):
+            return []
         selection = evidence.flash.selection
         if selection is None or selection not in self._tallies or not evidence.flash.items:
             return []
@@ -95,7 +97,7 @@ def decode(
     """Step a fresh engine through a recording whose labels it does not see."""
     flashes, rate_hz = [flash.blind() for flash in recording.flashes], recording.stream.rate_hz
     engine = Engine(
-        RecordedTask(recorded_board(flashes), flashes, stopping), recording.stream, model
+        RecordedTask(recorded_board(flashes), flashes, stopping), recording.stream, [model]
     )
     feeder = FlashFeeder(engine, flashes, rate_hz)
     for chunk in recording.chunks(max(round(chunk_s * rate_hz), 1)):

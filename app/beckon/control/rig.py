@@ -122,6 +122,12 @@ class Rig:
             seconds = self.link.signal_time(at) - self.run.origin_s
             self._emit(self.run.follow(self.run.engine.shown(scene, seconds)))
 
+    def press(self, at: float) -> None:
+        """A keyboard or USB switch was pressed at host time `at`."""
+        if self.run:
+            seconds = self.link.signal_time(at) - self.run.origin_s
+            self._emit(self.run.follow(self.run.engine.pressed(seconds)))
+
     def step(self) -> list[Event]:
         for event in self.link.poll():
             if isinstance(event, Chunk):
@@ -133,7 +139,8 @@ class Rig:
         self._measure_contact()
         if self.run:
             engine = self.run.engine
-            dead = bool(self._health) and all(self._health[row].dead for row in engine.rows)
+            vital = [rows for rows in engine.vital_rows if rows and self._health]
+            dead = any(all(self._health[row].dead for row in rows) for rows in vital)
             silent = dead or self.link.trouble is not None
             self._emit(self.run.follow(engine.hold(Hold.NO_SIGNAL, silent)) + self.run.poll())
         return self.take_events()

@@ -13,9 +13,11 @@ from beckon.control.events import (
     Event,
     Fault,
     Held,
+    Labelled,
     Selection,
 )
 from beckon.control.recorded import FlashFeeder
+from beckon.decoding.evidence import Gesture
 from beckon.records.events_table import Row
 from beckon.records.recorder import Recorder
 from beckon.records.sessions import Session
@@ -92,6 +94,11 @@ def _row(event: Event) -> Row | None:
     match event:
         case Flash():
             return Row.of_flash(event)
+        case Labelled(selection, span):
+            row = Row(span.onset, span.duration, span.kind, selection)
+            return replace(row, angle_deg=span.angle_deg, vertical_deg=span.vertical_deg)
+        case Gesture(_, kind, peak):
+            return Row(peak, 0, "detected", state=kind)
         case Selection():
             return _choice_row(event.time, "selection", event)
         case Acted(time, choice, outcome):

@@ -6,7 +6,7 @@ from beckon.boards.board import Board
 from beckon.boards.frames import Scene
 from beckon.contracts.output import Status
 from beckon.control.events import Acted, Event
-from beckon.decoding.evidence import FlashScore
+from beckon.decoding.evidence import Evidence
 from beckon.signals.recording import Flash
 from beckon_resources import tr
 
@@ -35,13 +35,17 @@ class Task(ABC):
         """Add what is known of the patient's intent, for the recording."""
         return flash
 
-    def shown(self, scene: Scene) -> list[Event]:
+    def shown(self, scene: Scene, at: float) -> list[Event]:
+        return []
+
+    def tick(self, now: float) -> list[Event]:
+        """The signal has been decoded up to `now`."""
         return []
 
     def flashed(self, flash: Flash) -> list[Event]:
         return []
 
-    def weigh(self, evidence: FlashScore) -> list[Event]:
+    def weigh(self, evidence: Evidence) -> list[Event]:
         return []
 
     def acted(self, report: Acted) -> list[Event]:

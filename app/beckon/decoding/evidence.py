@@ -1,8 +1,11 @@
 """What a method says about the signal, and what a paradigm makes of it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
+from beckon.boards.frames import Frame
 from beckon.signals.recording import Flash
+from beckon_resources import tr
 
 
 @dataclass(frozen=True)
@@ -53,11 +56,29 @@ class MentalState:
 Evidence = FlashScore | Gesture | Gaze | MentalState
 
 
+def kind_name(kind: str) -> str:
+    """How a gesture or a state reads on screen."""
+    names = {
+        "wink_left": tr("Left wink"),
+        "wink_right": tr("Right wink"),
+        "jaw_clench": tr("Jaw clench"),
+        "jaw_release": tr("Jaw released"),
+    }
+    return names.get(kind) or tr(kind.replace("_", " ").capitalize())
+
+
 @dataclass(frozen=True)
 class Belief:
-    """The probability of each key and of nobody. Once `final`, `item` is the choice, or None."""
+    """The probability of each key and of nobody. Once `final`, `item` is the choice, or None.
 
-    keys: tuple[float, ...]
-    nobody: float
+    A trial can also ask for things: `frames` to replace what is playing, `recentre` because the
+    patient is looking at the centre now, and `go_home` to close the board that is open.
+    """
+
+    keys: tuple[float, ...] = ()
+    nobody: float = 0.0
     final: bool = False
     item: int | None = None
+    frames: Sequence[Frame] = ()
+    recentre: bool = False
+    go_home: bool = False

@@ -36,6 +36,10 @@ class Stopping(Settings):
     after_silence: bool = Field(False, exclude=True)
 
     @property
+    def odds(self) -> float:
+        return ODDS[self.caution]
+
+    @property
     def dynamic(self) -> bool:
         return self.rule == "dynamic"
 

@@ -19,13 +19,20 @@ from beckon_widgets.key_grid import Face, KeyGrid, Picture
 
 DWELL_MS = 400
 _MARKS = {Phase.CHOSEN: "chosen", Phase.FAILED: "failed"}
-_GESTURES: dict[int, str] = {Qt.Key.Key_B: "blink", Qt.Key.Key_J: "jaw_clench"}
+_GESTURES: dict[int, str] = {
+    Qt.Key.Key_B: "blink",
+    Qt.Key.Key_D: "double_blink",
+    Qt.Key.Key_L: "wink_left",
+    Qt.Key.Key_R: "wink_right",
+    Qt.Key.Key_J: "jaw_clench",
+}
+_SWITCHES = (Qt.Key.Key_Space, Qt.Key.Key_Return, Qt.Key.Key_Enter)
 
 
 def takeover_help() -> str:
     return tr(
-        "Play the patient: rest the pointer on a key, or press 1-9, to attend to it. "
-        "0 looks away, B blinks, J clenches, E runs errands."
+        "Play the patient: point at a key, or press 1-9, to want it; 0 wants none. B blinks, "
+        "D twice, L and R wink, J clenches, E runs errands."
     )
 
 
@@ -50,7 +57,10 @@ class BoardView(KeyGrid):
         if new_board:
             self._refresh()
         picture = Picture(
-            dim=frame.phase != Phase.PREVIEW,
+            dim=frame.phase != Phase.PREVIEW and not (frame.phase == Phase.SCAN and not frame.lit),
+            framed=frame.phase == Phase.SCAN,
+            face=frame.face,
+            dot=(frame.dot.x, frame.dot.y) if frame.dot else None,
             lit=frame.lit,
             marked=frame.marked,
             mark=_MARKS.get(frame.phase, "cue"),
@@ -63,7 +73,8 @@ class BoardView(KeyGrid):
         if self._scene:
             board, session = self._scene.board, self._connection.session
             appliances = {} if session and session.kind != "home" else self._connection.appliances
-            self.set_keys(board.rows, board.columns, [_face(k, appliances) for k in board.keys])
+            faces = [_face(key, appliances) for key in board.keys]
+            self.set_keys(board.rows, board.columns, faces, board.split)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         # A window that opens under a still pointer is sent one move, which is nobody's gaze.
@@ -89,7 +100,11 @@ class BoardView(KeyGrid):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         key = event.key()
-        if key in _GESTURES:
+        if key in _SWITCHES:
+            if not event.isAutoRepeat():  # a switch that is held down counts once
+                at = self._connection.clock()
+                self._connection.ask(lambda rig: rig.press(at))
+        elif key in _GESTURES:
             self._play(lambda patient: patient.gesture(_GESTURES[key]))
         elif key == Qt.Key.Key_E:
             self._play(lambda patient: patient.run_errands(self.errands))
@@ -114,8 +129,8 @@ class BoardView(KeyGrid):
 
 def _face(key: Key, appliances: Mapping[tuple[str, str], Appliance]) -> Face:
     action = key.action
-    # A digit has no state of its own, and the phone's would only crowd the dial pad.
-    shows_state = action and action.command != "digit"
+    # A digit, a channel or a room has no state of its own.
+    shows_state = action and (not action.argument or key.contact is not None)
     appliance = appliances.get((action.output, action.target)) if action and shows_state else None
     label = key.label if key.contact is not None else tr(key.label)
     return (

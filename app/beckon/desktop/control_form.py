@@ -1,14 +1,16 @@
-"""The patient's way of control: a preset to start from, a paradigm, and each signal's method."""
+"""The patient's way of control: a preset to start from, a paradigm, and a method for each need."""
 
 from functools import partial
-from typing import Any
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 import beckon_resources
 from beckon.boards.board import load_boards
+from beckon.control.workflow import paradigm_of
 from beckon.desktop.plugin_picker import PluginPicker
+from beckon.errors import BeckonError
+from beckon.fitting.comparison import suits
 from beckon.records.presets import load_preset, preset_names
 from beckon.records.profile import CalibrationPlan, Control
 from beckon.registry import METHODS, PARADIGMS
@@ -22,29 +24,31 @@ class ControlForm(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self._base = Control()
-        self.preset = combo("", [(tr(load_preset(name).title), name) for name in preset_names()])
+        self._base, self._extra = Control(), ""
+        self.preset = combo(
+            tr("Preset"), [(tr(load_preset(name).title), name) for name in preset_names()]
+        )
         self._about = label(role="muted", wrap=True)
         boards = beckon_resources.names("boards")
         self.board = combo("", [(tr(load_boards(name).title), name) for name in boards])
-        self.paradigm = PluginPicker(tr("Paradigm"), PARADIGMS, fold=tr("Timing"))
+        self.paradigm = PluginPicker(tr("Paradigm"), PARADIGMS, fold=tr("Timing and options"))
         self.methods: dict[str, PluginPicker] = {}
-        self.sites = QLineEdit(placeholderText=tr("All EEG channels, or a list: Cz, PO7, PO8"))
+        self.sites: dict[str, QLineEdit] = {}
         self.plan = SchemaForm({}, {})
-        self._more = column(form((tr("Electrodes to use"), self.sites)), self.plan, spacing=8)
+        self._site_rows = form()
+        self._more = column(self._site_rows, self.plan, spacing=8)
         self.more = Fold(tr("Electrodes and length of the calibration"), holder(self._more))
-        top = form(
+        self._rows = form(
             (tr("Start from"), column(self.preset, self._about, spacing=6)),
             (tr("Board"), self.board),
             (tr("Paradigm"), self.paradigm),
         )
-        self.preset.setAccessibleName(tr("Preset"))
-        self._rows = top
-        self.setLayout(column(top, self.more, spacing=8))
+        self.setLayout(column(self._rows, self.more, spacing=8))
         self.preset.activated.connect(self._preset_picked)
         self.paradigm.box.activated.connect(self._paradigm_picked)
-        for changed in (self.board.activated, self.paradigm.edited, self.sites.textEdited):
-            changed.connect(self.edited)
+        self.paradigm.edited.connect(self._draw_needs)
+        self.board.activated.connect(self.edited)
+        self.paradigm.edited.connect(self.edited)
 
     def show_control(self, control: Control) -> None:
         self._base = control
@@ -52,22 +56,28 @@ class ControlForm(QWidget):
         self._about.setText(tr(load_preset(self.preset.currentData()).about))
         choose(self.board, control.board)
         self.paradigm.show_choice(control.paradigm)
-        self.sites.setText(", ".join(control.sites))
         schema, values = CalibrationPlan.model_json_schema(), control.calibration.model_dump()
         old, self.plan = self.plan, SchemaForm(schema, values)
         self.plan.edited.connect(self.edited)
         self._more.replaceWidget(old, self.plan)
         old.hide()
         old.deleteLater()
-        self._draw_methods()
+        self._draw_needs(anew=True)
+
+    def offer_also(self, kind: str) -> None:
+        """Show the method of a calibration that the paradigm does not need."""
+        self._extra = kind
+        self._draw_needs()
 
     def control(self, stored: Control) -> Control:
         """What the form says, with the stored caution. Raises `BeckonError` if it is bad."""
+        sites = {kind: line.text().replace(",", " ").split() for kind, line in self.sites.items()}
         return self._base.changed(
             board=self.board.currentData(),
             paradigm=self.paradigm.choice(),
-            methods={signal: picker.choice() for signal, picker in self.methods.items()},
-            sites=self.sites.text().replace(",", " ").split(),
+            methods=self._base.methods
+            | {kind: each.choice() for kind, each in self.methods.items()},
+            sites={kind: names for kind, names in (self._base.sites | sites).items() if names},
             calibration=CalibrationPlan.parse(self.plan.values()),
             stopping=self._base.stopping.changed(caution=stored.stopping.caution),
         )
@@ -78,28 +88,34 @@ class ControlForm(QWidget):
 
     def _paradigm_picked(self) -> None:
         preset, name = load_preset(self.preset.currentData()), self.paradigm.box.currentData()
-        if name in (preset.control.paradigm.name, *preset.other_paradigms):
-            same = name == self._base.paradigm.name
-            self.paradigm.show_choice((self._base if same else preset.with_paradigm(name)).paradigm)
-        if list(self.methods) != self._signals():
-            self._draw_methods()
+        suited = self._base if name == self._base.paradigm.name else preset.with_paradigm(name)
+        self.paradigm.show_choice(suited.paradigm)
+        choose(self.board, suited.board)
+        self._draw_needs()
 
-    def _signals(self) -> list[str]:
-        name = self.paradigm.box.currentData()
-        return [] if PARADIGMS.error(name) else list(PARADIGMS.load(name).signals)
+    def _needs(self) -> list[str]:
+        try:
+            needs = paradigm_of(Control(paradigm=self.paradigm.choice())).needs
+        except BeckonError:  # it is reported when the form is read
+            needs = ()
+        return list(dict.fromkeys(filter(None, (*needs, self._extra))))
 
-    def _draw_methods(self) -> None:
-        for picker in self.methods.values():
-            self._rows.removeRow(picker)
-        self.methods = {}
-        for signal in self._signals():
-            title = tr("Method ({signal})").format(signal=signal.capitalize())
-            picker = PluginPicker(title, METHODS, partial(_reads, signal), tr("Method settings"))
-            picker.show_choice(self._base.method(signal))
+    def _draw_needs(self, anew: bool = False) -> None:
+        needs = self._needs()
+        for kind in [kind for kind in self.methods if anew or kind not in needs]:
+            self._rows.removeRow(self.methods.pop(kind))
+            self._site_rows.removeRow(self.sites.pop(kind))
+        for kind in (kind for kind in needs if kind not in self.methods):
+            title = tr("{kind} method").format(kind=tr(kind).capitalize())
+            picker = PluginPicker(title, METHODS, partial(suits, kind), tr("Method settings"))
+            picker.show_choice(self._base.method(kind))
             picker.edited.connect(self.edited)
-            self.methods[signal] = picker
             self._rows.addRow(field_label(title), picker)
-
-
-def _reads(signal: str, method: Any) -> bool:
-    return signal in method.signals
+            line = QLineEdit(", ".join(self._base.sites.get(kind, ())))
+            line.setPlaceholderText(tr("All that suit, or a list: Cz, PO7, PO8"))
+            line.setAccessibleName(tr("{kind} electrodes").format(kind=tr(kind).capitalize()))
+            line.textEdited.connect(self.edited)
+            self._site_rows.addRow(field_label(line.accessibleName()), line)
+            self.methods[kind], self.sites[kind] = picker, line
+        self.plan.setVisible("p300" in needs)
+        self.more.setVisible(bool(needs))

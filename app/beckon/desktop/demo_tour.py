@@ -8,14 +8,13 @@ from PySide6.QtCore import QObject, QTimer
 
 from beckon.boards.board import load_boards
 from beckon.contracts.device import SimulatedDevice
-from beckon.control import demo
+from beckon.control import demo, workflow
 from beckon.control.events import Acted, Connected, Progress
 from beckon.control.rig import Rig
 from beckon.desktop.main_window import MainWindow
 from beckon.desktop.pages.calibrate import CalibratePage
 from beckon.desktop.pages.home import HomePage
 from beckon.desktop.presenter import IN_WORKSTATION
-from beckon.desktop.steps.p300 import P300Step
 from beckon.fitting.model import Model
 from beckon.records.store import Calibration, Patient
 from beckon_resources import tr
@@ -36,9 +35,8 @@ class DemoTour(QObject):
         self._workspace.connection.happened.connect(self._follow)
         self._touring = False
         window.go_to("calibrate")
-        self._step = cast(
-            P300Step, cast(CalibratePage, window.pages["calibrate"]).open_step("p300")
-        )
+        last_step = workflow.paradigm_of(patient.profile.control).needs[-1]
+        self._step = cast(CalibratePage, window.pages["calibrate"]).open_step(last_step)
         self._words = tr("Fast-forwarding the simulated patient's calibration…")
         work = partial(demo.calibrate, self._workspace.store, patient, self._report)
         self._step.await_job(self._words, work, self._linger)
@@ -47,8 +45,8 @@ class DemoTour(QObject):
         show = partial(self._step.waiting.show_wait, self._words, progress.done, progress.total)
         self._workspace.fits.post(show)
 
-    def _linger(self, result: tuple[Calibration, Model]) -> None:
-        self._step.show_result(result)
+    def _linger(self, results: list[tuple[Calibration, Model]]) -> None:
+        self._step.show_result(results[-1])
         QTimer.singleShot(RESULT_SHOWN_MS, self, self._connect)
 
     def _connect(self) -> None:

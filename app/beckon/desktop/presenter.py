@@ -78,6 +78,9 @@ class Presenter(QObject):
 
     def _open(self) -> None:
         self._seen_at = time.monotonic()
+        session = self._connection.session
+        if self.monitor == IN_WORKSTATION and session and session.kind in self._mirrors:
+            self._mirrors[session.kind].setFocus()  # a switch types into whatever has the focus
         if self.monitor == IN_WORKSTATION or self.window.isVisible():
             return
         screen = find_screen(self.monitor)
@@ -118,6 +121,8 @@ class Presenter(QObject):
                 mirror.show_scene(scene)
             if scene.frame.sound and not self._alarm.isActive():
                 self.speaker.play(scene.frame.sound)
+            elif scene.frame.say and not self._alarm.isActive():
+                self.speaker.say(scene.frame.say)
 
     def _stamp(self, scene: Scene, at: float) -> None:
         self._connection.ask(lambda rig: rig.shown(scene, at))

@@ -49,6 +49,10 @@ class ProfileForm(QWidget):
         self.distance = QSpinBox(minimum=20, maximum=400, suffix=" cm")
         ignore_wheel(self.distance)
         self.contacts = [(QLineEdit(), QLineEdit()) for _ in range(CONTACTS)]
+        self.shares_winks = QCheckBox(
+            tr("Agrees that other patients' global mode may learn from theirs")
+        )
+        self.shares_winks.toggled.connect(self.edited)
         self.notes = QPlainTextEdit(tabChangesFocus=True)
         self.notes.setMinimumHeight(50)
         layout = form(
@@ -62,6 +66,7 @@ class ProfileForm(QWidget):
                 (tr("Contact {number}").format(number=number), row(*lines))
                 for number, lines in enumerate(self.contacts, start=1)
             ),
+            (tr("Wink recordings"), self.shares_winks),
             (tr("Notes"), self.notes),
         )
         self.setLayout(column(layout))
@@ -95,6 +100,7 @@ class ProfileForm(QWidget):
             person = shown.contacts[index] if index < len(shown.contacts) else None
             name.setText(person.name if person else "")
             number.setText(person.number if person else "")
+        self.shares_winks.setChecked(shown.shares_winks)
         self.notes.setPlainText(shown.notes)
         self.blockSignals(False)
 
@@ -110,6 +116,7 @@ class ProfileForm(QWidget):
             "seizures": self.seizures.currentData(),
             "viewing_distance_cm": self.distance.value(),
             "contacts": [*people, *(before.contacts[CONTACTS:] if before else ())],
+            "shares_winks": self.shares_winks.isChecked(),
             "notes": self.notes.toPlainText(),
         }
         return before.changed(**values) if before else Profile.parse(values)

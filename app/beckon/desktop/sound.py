@@ -48,11 +48,14 @@ class Speaker(QObject):
     def play(self, sound: Sound) -> None:
         self._play(_TUNES[sound])
 
+    def say(self, words: str) -> None:
+        self._play(words)
+
     def close(self) -> None:
         self._jobs.run(self._end_process)
         self._jobs.close()
 
-    def _play(self, notes: Sequence[tuple[float, float, float]]) -> None:
+    def _play(self, notes: Sequence[tuple[float, float, float]] | str) -> None:
         self._jobs.run(lambda: self._send(json.dumps(notes)), self._heard, self._report)
 
     def _send(self, line: str) -> bool:
@@ -76,6 +79,8 @@ class Speaker(QObject):
         watchdog.cancel()
         if answer == "ok":
             return True
+        if answer == "no-voice":
+            raise BeckonError(tr("Spoken cues need the program espeak-ng, which was not found."))
         self._end_process()
         self._retry_at = time.monotonic() + RETRY_S
         reasons = {
@@ -103,5 +108,5 @@ class Speaker(QObject):
     def _report(self, reason: str) -> None:
         if not self._told:
             self._told = True
-            words = tr("The patient gets no sound, only feedback on the screen. {reason}")
+            words = tr("The patient gets no sound, only what is on the screen. {reason}")
             self.failed.emit(words.format(reason=reason))

@@ -3,7 +3,7 @@
 from datetime import datetime
 
 from beckon.fitting.forecast import TRIALS, Outlook
-from beckon.fitting.result import Verdict
+from beckon.fitting.verdict import Verdict
 from beckon.signals.quality import Health
 from beckon.signals.stream import Source
 from beckon_resources import tr
@@ -30,8 +30,8 @@ def health_status(health: Health) -> tuple[Level, str]:
 def verdict_status(verdict: Verdict) -> tuple[Level, str]:
     return {
         Verdict.GOOD: (Level.GOOD, tr("Clear")),
-        Verdict.SLOW: (Level.WARNING, tr("Weak")),
-        Verdict.NONE: (Level.BAD, tr("No response")),
+        Verdict.WEAK: (Level.WARNING, tr("Weak")),
+        Verdict.NONE: (Level.BAD, tr("Not usable")),
     }[verdict]
 
 

@@ -14,6 +14,7 @@ from beckon.control.events import AppliancesChanged, Fault, LinkChanged, Session
 from beckon.desktop.connection import Connection
 from beckon.desktop.jobs import Jobs
 from beckon.desktop.presenter import IN_WORKSTATION, Presenter
+from beckon.errors import BeckonError
 from beckon.records.profile import Profile
 from beckon.records.store import Calibration, Patient, Store
 from beckon_resources import tr
@@ -96,6 +97,15 @@ class Workspace(QObject):
         self.calibrations = self.store.calibrations(self.patient.id) if self.patient else []
         self.records_changed.emit()
 
+    def in_force(self) -> workflow.InForce | None:
+        """What home mode would run with, if it can run."""
+        try:
+            return (
+                workflow.in_force(self.patient.profile, self.calibrations) if self.patient else None
+            )
+        except BeckonError:
+            return None
+
     def act(self, action: Action) -> None:
         """Work an appliance by hand."""
         self.disk.run(
@@ -112,9 +122,7 @@ class Workspace(QObject):
             monitor = patient.profile.equipment.monitor
             self.presenter.monitor = None if fullscreen and monitor == IN_WORKSTATION else monitor
             self.connection.ask(
-                lambda rig: workflow.start_home(
-                    rig, patient, workflow.calibration_in_use(calibrations), outputs
-                )
+                lambda rig: workflow.start_home(rig, patient, calibrations, outputs)
             )
 
     def close(self) -> None:

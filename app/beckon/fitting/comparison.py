@@ -2,14 +2,16 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 from joblib import Parallel, delayed
 
-from beckon.contracts.method import Training
+from beckon.contracts.method import Method, Training
 from beckon.errors import BeckonError, describe
 from beckon.fitting.forecast import AccuracyCurve, Forecast
-from beckon.fitting.result import separation
+from beckon.fitting.p300_result import flash_scores, separation
 from beckon.fitting.train import fit
+from beckon.fitting.training import SIGNAL_OF
 from beckon.registry import METHODS
 from beckon.settings import Choice
 
@@ -35,9 +37,13 @@ class ElectrodeScore:
     enough: bool
 
 
-def methods_for(signal: str) -> list[str]:
-    working = [name for name in METHODS.names() if not METHODS.error(name)]
-    return [name for name in working if signal in METHODS.load(name).signals]
+def suits(kind: str, method: type[Method[Any]]) -> bool:
+    """Whether a method can be fitted to this kind of calibration."""
+    return SIGNAL_OF.get(kind, kind) in method.signals and kind in (method.only_for or (kind,))
+
+
+def methods_for(kind: str) -> list[str]:
+    return [n for n in METHODS.names() if not METHODS.error(n) and suits(kind, METHODS.load(n))]
 
 
 def compare_methods(training: Training, own: Choice) -> Iterator[MethodScore]:
@@ -55,7 +61,9 @@ def _try_method(training: Training, choice: Choice) -> MethodScore:
         held_out = fit(training, choice).held_out
     except Exception as error:  # one broken plugin must not hide the others
         return MethodScore(choice.name, error=describe(error))
-    return MethodScore(choice.name, *separation(held_out), Forecast(held_out).accuracy_curve())
+    return MethodScore(
+        choice.name, *separation(held_out), Forecast(flash_scores(held_out)).accuracy_curve()
+    )
 
 
 def fewest_electrodes(

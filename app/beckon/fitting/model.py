@@ -9,11 +9,16 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from pydantic import Field
 
 from beckon.contracts.method import Arrays, Decoder
 from beckon.errors import BeckonError, describe
 from beckon.files import write_whole
-from beckon.fitting.result import P300Result
+from beckon.fitting.gaze_result import GazeResult
+from beckon.fitting.gesture_result import GestureResult
+from beckon.fitting.p300_result import P300Result
+from beckon.fitting.state_result import StateResult
+from beckon.fitting.training import RATE_TOLERANCE
 from beckon.registry import METHODS
 from beckon.settings import Settings, refuse_newer
 from beckon.signals.stream import Channel, Source, Stream
@@ -21,8 +26,9 @@ from beckon_resources import tr
 
 FORMAT = 1
 MAX_BYTES = 256 * 2**20  # unpacked
-RATE_TOLERANCE = 0.002
 _HEADER = "model.json"
+
+AnyResult = P300Result | GestureResult | GazeResult | StateResult
 
 
 class ModelHeader(Settings):
@@ -33,7 +39,15 @@ class ModelHeader(Settings):
     rate_hz: float
     channels: tuple[str, ...]
     source: Source
-    result: P300Result
+    result: AnyResult = Field(discriminator="signal")
+
+    @property
+    def p300(self) -> P300Result:
+        if not isinstance(self.result, P300Result):
+            raise BeckonError(
+                tr("This is a model of {signal}, not of P300.").format(signal=self.signal)
+            )
+        return self.result
 
 
 @dataclass(frozen=True)

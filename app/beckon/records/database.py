@@ -29,7 +29,7 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
             id INTEGER PRIMARY KEY AUTOINCREMENT,
             patient_id INTEGER NOT NULL REFERENCES patients,
             created TEXT NOT NULL,
-            signal TEXT NOT NULL,
+            kind TEXT NOT NULL,
             source TEXT NOT NULL,
             verdict TEXT NOT NULL,
             in_use INTEGER NOT NULL DEFAULT 0,

@@ -11,7 +11,10 @@ from beckon.records.text_table import Line, read_table
 from beckon.signals.recording import Flash, Span
 from beckon_resources import tr
 
-HEADER = "onset\tduration\ttrial_type\tselection\titems\ttarget_item\tstate\tkey\toutcome\tangle_deg\tvertical_deg\n"
+HEADER = (
+    "onset\tduration\ttrial_type\tselection\titems\ttarget_item\tstate\t"
+    "key\toutcome\tangle_deg\tvertical_deg\n"
+)
 _LABELS = {"target": True, "nontarget": False, "flash": None}
 _BOOKKEEPING = ("selection", "action", "detected", "discard", "hold", "resume", "lost")
 

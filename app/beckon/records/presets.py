@@ -13,19 +13,21 @@ from beckon_resources import tr
 
 
 class Preset(Settings):
-    """`other_paradigms` holds the paper's settings for paradigms besides its first."""
+    """`other_paradigms` and `other_boards` hold what goes with paradigms besides its first."""
 
     format: Literal[1] = 1
     title: str
     about: str
     control: Control
     other_paradigms: dict[str, dict[str, Any]] = Field(default_factory=dict)
+    other_boards: dict[str, str] = Field(default_factory=dict)
 
     def with_paradigm(self, name: str) -> Control:
         if name == self.control.paradigm.name:
             return self.control
         settings = self.other_paradigms.get(name, {})
-        return self.control.changed(paradigm=Choice(name=name, settings=settings))
+        board = self.other_boards.get(name, self.control.board)
+        return self.control.changed(paradigm=Choice(name=name, settings=settings), board=board)
 
 
 def preset_names() -> list[str]:

@@ -78,19 +78,19 @@ class CalibrationPlan(Settings):
 class Control(Settings):
     """How the patient works the board, starting from `preset`.
 
-    `sites` are the channels to fit; none means all EEG.
+    `methods` and `sites` go by the kind of calibration. With no sites, all that suit it are used.
     """
 
     preset: str = "default"
     board: str = "home"
     paradigm: Choice = Choice(name="single")
     methods: dict[str, Choice] = Field(default_factory=dict)
-    sites: tuple[str, ...] = ()
+    sites: dict[str, tuple[str, ...]] = Field(default_factory=dict)
     stopping: Stopping = Stopping()
     calibration: CalibrationPlan = CalibrationPlan()
 
-    def method(self, signal: str) -> Choice:
-        return self.methods.get(signal, Choice(name="auto"))
+    def method(self, kind: str) -> Choice:
+        return self.methods.get(kind, Choice(name="auto"))
 
 
 class Equipment(Settings):
@@ -108,8 +108,9 @@ class Profile(Settings):
     movement: tuple[Movement, ...] = ()
     sight: Sight = Sight.UNKNOWN
     seizures: Seizures = Seizures.UNKNOWN
-    viewing_distance_cm: int = Field(60, ge=20, le=400, title="Viewing distance")
+    viewing_distance_cm: int = Field(50, ge=20, le=400, title="Viewing distance")
     contacts: tuple[Person, ...] = ()
+    shares_winks: bool = False  # has agreed that others' global wink mode may learn from theirs
     notes: str = Field("", max_length=MAX_NOTES, title="Notes")
     equipment: Equipment = Equipment()
     control: Control = Control()

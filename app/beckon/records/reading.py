@@ -55,16 +55,22 @@ def read_recording(path: Path) -> Recording:
     return replace(recording, flashes=flashes, spans=events_table.spans_of(rows))
 
 
+def read_labelled_recording(path: Path) -> Recording:
+    """As `read_recording`, but a recording without an events table is an error."""
+    recording, table = read_recording(path), events_table.path_beside(path)
+    if not table.exists():
+        raise BeckonError(
+            tr("{name} needs its events: {table} is missing.").format(name=path.name, table=table)
+        )
+    return recording
+
+
 def read_flashed_recording(path: Path) -> Recording:
     """As `read_recording`, but a recording without flashes is an error."""
-    recording = read_recording(path)
+    recording = read_labelled_recording(path)
     if not recording.flashes:
         table = events_table.path_beside(path)
-        reason = tr("{table} lists no flashes.") if table.exists() else tr("{table} is missing.")
-        raise BeckonError(
-            tr("{name} needs a table of its flashes: ").format(name=path.name)
-            + reason.format(table=table)
-        )
+        raise BeckonError(tr("{table} lists no flashes.").format(table=table))
     return recording
 
 

@@ -11,7 +11,7 @@ import platformdirs
 
 from beckon.errors import BeckonError
 from beckon.fitting.model import Model
-from beckon.fitting.result import Verdict
+from beckon.fitting.verdict import Verdict
 from beckon.records.database import Database
 from beckon.records.profile import Control, Profile
 from beckon.records.sessions import Sessions, timestamp
@@ -28,11 +28,11 @@ class Patient:
 
 @dataclass(frozen=True)
 class Calibration:
-    """`control` is how the patient was set up for it; `session_ids` hold its recordings."""
+    """`kind` is its wizard step. `control` is how the patient was set up for it."""
 
     id: int
     created: datetime
-    signal: str
+    kind: str
     source: Source
     verdict: Verdict
     in_use: bool
@@ -126,7 +126,7 @@ class Store:
             Calibration(
                 id=row["id"],
                 created=datetime.fromisoformat(row["created"]),
-                signal=row["signal"],
+                kind=row["kind"],
                 source=Source(row["source"]),
                 verdict=Verdict(row["verdict"]),
                 in_use=bool(row["in_use"]),
@@ -138,19 +138,19 @@ class Store:
         ]
 
     def add_calibration(
-        self, patient_id: int, control: Control, session_ids: Sequence[int], model: Model
+        self, patient_id: int, kind: str, control: Control, session_ids: Sequence[int], model: Model
     ) -> Calibration:
         """Keep a calibration, and put it in use if it is usable. Older ones stay."""
         header = model.header
         with self._database.transaction() as sql:
             [new_id] = sql.execute(
                 """INSERT INTO calibrations
-                (patient_id, created, signal, source, verdict, control, session_ids)
+                (patient_id, created, kind, source, verdict, control, session_ids)
                 VALUES (?, ?, ?, ?, ?, ?, ?) RETURNING id""",
                 (
                     patient_id,
                     timestamp(),
-                    header.signal,
+                    kind,
                     header.source,
                     header.result.verdict,
                     control.model_dump_json(),
@@ -176,8 +176,8 @@ class Store:
     def use_calibration(self, calibration_id: int) -> None:
         with self._database.transaction() as sql:
             sql.execute(
-                """UPDATE calibrations SET in_use = (id = :id) WHERE (patient_id, signal) =
-                (SELECT patient_id, signal FROM calibrations WHERE id = :id)""",
+                """UPDATE calibrations SET in_use = (id = :id) WHERE (patient_id, kind) =
+                (SELECT patient_id, kind FROM calibrations WHERE id = :id)""",
                 {"id": calibration_id},
             )
 

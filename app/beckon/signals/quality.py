@@ -4,7 +4,7 @@ from enum import StrEnum
 
 import numpy as np
 
-from beckon.signals.stream import Chunk, Floats, Stream
+from beckon.signals.stream import Chunk, Floats, Role, Stream
 
 WINDOW_S = 2.0
 EVERY_S = 1.0
@@ -45,8 +45,8 @@ def assess(window: Floats, stream: Stream) -> tuple[Health, ...]:
         Health.NOISY: 1.4826 * np.median(np.abs(in_band), axis=1) > NOISY_UV,
     }
     return tuple(
-        next((health for health, found in faults.items() if found[row]), Health.GOOD)
-        for row in range(len(window))
+        next((health for health, found in faults.items() if found[row] and judged), Health.GOOD)
+        for row, judged in enumerate(channel.role != Role.AUX for channel in stream.channels)
     )
 
 

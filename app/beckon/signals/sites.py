@@ -31,6 +31,9 @@ def _lay_out() -> dict[str, tuple[float, float]]:
 POSITIONS = _lay_out()
 """Site name to (x, y): x grows towards the right ear, y towards the nose."""
 
+FRONTAL = ("Fp1", "Fp2", "Fpz", "AF7", "AF8", "AF3", "AF4", "AFz", "F7", "F8")
+"""The sites that lie near the eyes, nearest first."""
+
 _SPELLINGS = {name.upper(): name for name in POSITIONS} | _OLD_NAMES
 
 

@@ -20,6 +20,7 @@ DEFAULT_RANGE_UV = 187_500.0  # an ADS1299 amplifier at gain 24
 class Role(StrEnum):
     EEG = "eeg"
     EOG = "eog"
+    AUX = "aux"  # recorded, but not from the head
     OFF = "off"
 
 

@@ -7,9 +7,21 @@ from beckon.api import Action, Appliance, Outcome, Output, Settings, Status, tr
 
 GARDEN_LAMPS = 144  # enough for a key each on the largest board
 MAX_DIGITS = 20
-MAX_VOLUME = 10
 
-_VOLUME_STEPS = {"louder": 1, "quieter": -1}
+_STEPS = {"up": 1, "down": -1}
+_LEVELS = {  # range, starting level, words
+    "tv": (range(11), 5, "Volume {level}"),
+    "radio": (range(11), 5, "Volume {level}"),
+    "heating": (range(15, 27), 20, "{level} °C"),
+}
+_TUNERS = {("tv", "channel"): "Channel {number}", ("radio", "station"): "Station {number}"}
+_ROOMS = {  # name, and the room through the door in each direction on the floor plan
+    "living": ("Living room", {"down": "hall"}),
+    "bedroom": ("Bedroom", {"down": "hall"}),
+    "kitchen": ("Kitchen", {"right": "hall"}),
+    "bathroom": ("Bathroom", {"left": "hall"}),
+    "hall": ("Hall", {"up": "living", "left": "kitchen", "right": "bathroom"}),
+}
 _KINDS = {
     "living-light": "light",
     "bedroom-light": "light",
@@ -44,7 +56,9 @@ class VirtualHome(Output[Settings]):
         self._appliances = {name: _appliance(name, kind, False) for name, kind in _KINDS.items()}
         self._digits = ""
         self._called = ""
-        self._volume = MAX_VOLUME // 2
+        self._levels = {name: usual for name, (_, usual, _) in _LEVELS.items()}
+        self._room = "living"
+        self._move("go", self._room)
 
     def appliances(self) -> Sequence[Appliance]:
         with self._lock:
@@ -54,8 +68,13 @@ class VirtualHome(Output[Settings]):
         with self._lock:
             if action.target == "phone":
                 return self._use_phone(action.command, action.argument)
-            if action.target == "tv" and action.command in _VOLUME_STEPS:
-                return self._turn_volume(_VOLUME_STEPS[action.command])
+            if action.target == "patient":
+                return self._move(action.command, action.argument)
+            if action.target in _LEVELS and action.command in _STEPS:
+                return self._turn(action.target, _STEPS[action.command])
+            if (action.target, action.command) in _TUNERS:
+                words = tr(_TUNERS[action.target, action.command]).format(number=action.argument)
+                return self._report(action.target, words)
             return self._switch(action.target, action.command)
 
     def _switch(self, target: str, command: str) -> Outcome:
@@ -70,13 +89,25 @@ class VirtualHome(Output[Settings]):
         self._appliances[target] = _appliance(target, before.kind, wanted[command])
         return Outcome(Status.DONE, self._appliances[target].state)
 
-    def _turn_volume(self, step: int) -> Outcome:
-        if not self._appliances["tv"].active:
-            return Outcome(Status.FAILED, tr("The TV is off"))
-        self._volume = max(0, min(self._volume + step, MAX_VOLUME))
-        state = tr("Volume {level}").format(level=self._volume)
-        self._appliances["tv"] = Appliance("tv", "media", state, True)
+    def _turn(self, target: str, step: int) -> Outcome:
+        if not self._appliances[target].active:
+            return Outcome(Status.FAILED, tr("It is off"))
+        levels, _, words = _LEVELS[target]
+        self._levels[target] = max(levels[0], min(self._levels[target] + step, levels[-1]))
+        return self._report(target, tr(words).format(level=self._levels[target]))
+
+    def _report(self, target: str, state: str) -> Outcome:
+        self._appliances[target] = Appliance(target, _KINDS[target], state, True)
         return Outcome(Status.DONE, state)
+
+    def _move(self, command: str, argument: str) -> Outcome:
+        """Moves the patient's marker: `go` to a room, or `step` through a door."""
+        room = argument if command == "go" else _ROOMS[self._room][1].get(argument, "")
+        if room not in _ROOMS:
+            return Outcome(Status.FAILED, tr("No door that way"))
+        self._room, name = room, tr(_ROOMS[room][0])
+        self._appliances["patient"] = Appliance("patient", "position", name, False)
+        return Outcome(Status.DONE, name)
 
     def _use_phone(self, command: str, argument: str) -> Outcome:
         if command == "digit":

@@ -11,6 +11,7 @@ from beckon.api import (
     Board,
     FlashScore,
     Frame,
+    News,
     Paradigm,
     Phase,
     Settings,
@@ -28,6 +29,12 @@ def lines(keys: Sequence[int], width: int) -> tuple[list[Group], list[Group]]:
     """The rows and the columns of `keys` laid out `width` to a row."""
     rows = [tuple(sorted(keys[first : first + width])) for first in range(0, len(keys), width)]
     return rows, [tuple(sorted(keys[first::width])) for first in range(min(width, len(keys)))]
+
+
+def grid_lines(board: Board) -> list[Group]:
+    """A board's rows and columns, less any that holds every key and so tells nothing."""
+    rows, columns = lines(range(len(board.keys)), board.columns)
+    return [line for line in rows + columns if len(line) < len(board.keys)]
 
 
 class Timing(Settings):
@@ -60,8 +67,8 @@ class FlashTrial(Trial):
     def __init__(self, frames: Sequence[Frame], rest_s: float, tally: Tally) -> None:
         self.frames, self.rest_s, self._tally = frames, rest_s, tally
 
-    def weigh(self, evidence: FlashScore) -> Belief:
-        return self._tally.add(evidence)
+    def weigh(self, news: News) -> Belief | None:
+        return self._tally.add(news) if isinstance(news, FlashScore) else None
 
 
 class FlashingParadigm(Paradigm[Timing]):

@@ -1,7 +1,7 @@
 import numpy as np
 
 from beckon.api import Board
-from beckon_plugins.paradigms.flashing import FlashingParadigm, Stages, lines
+from beckon_plugins.paradigms.flashing import FlashingParadigm, Stages, grid_lines
 
 
 class RowColumn(FlashingParadigm):
@@ -10,6 +10,4 @@ class RowColumn(FlashingParadigm):
     title = "Rows and columns"
 
     def stages(self, board: Board, rng: np.random.Generator) -> Stages:
-        rows, columns = lines(range(len(board.keys)), board.columns)
-        # A line that holds every key tells nothing.
-        return [[line for line in rows + columns if len(line) < len(board.keys)]]
+        return [grid_lines(board)]

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from beckon.api import BeckonError, Chunk, Packet, Phase, Source, read_recording
-from beckon.control import demo, workflow
+from beckon.control import calibrating, demo, workflow
 from beckon.control import events as ev
 from beckon.control.check import Standing
 from beckon.control.headless import headless
@@ -55,7 +55,7 @@ def acted(events):
 
 def start_home(screen, calibrated):
     outputs = workflow.virtual_outputs()
-    workflow.start_home(screen.rig, calibrated.patient, calibrated.calibration, outputs, seed=3)
+    workflow.start_home(screen.rig, calibrated.patient, [calibrated.calibration], outputs, seed=3)
 
 
 @pytest.mark.parametrize("fault", ["unplugged", "silent", "railed"])
@@ -98,9 +98,7 @@ def test_a_full_disk_stops_the_recording_but_not_the_patient(calibrated, monkeyp
 
 def test_a_home_session_decodes_the_same_from_its_recording(calibrated):
     store, patient, summary = calibrated.store, calibrated.patient, demo.Summary()
-    live = [
-        each.choice for each in demo.run_errands(store, patient, calibrated.calibration, 0, summary)
-    ]
+    live = [each.choice for each in demo.run_errands(store, patient, 0, summary)]
     path = store.sessions.get(summary.session).recording
     again = decode(calibrated.model, read_recording(path), patient.profile.control.stopping)
     chosen = [(s.selection, s.item) for s in of_kind(ev.Selection, again) if s.key]
@@ -117,7 +115,7 @@ def test_the_sweep_follows_the_montage_and_is_stored_with_the_session(calibrated
     with headless(simulator(poor_contacts="Pz"), calibrated.store.sessions, montage) as screen:
         screen.rig.check_contacts(True)
         readings = of_kind(ev.ContactRead, run_for(screen, 4))
-        workflow.start_calibration(screen.rig, calibrated.patient)
+        calibrating.start_calibration(screen.rig, "p300", calibrated.patient)
         events = run_for(screen, 2)
         sidecar = screen.rig.run.session.recording.with_suffix(".json").read_text()
     assert [each.site for each in readings[:3]] == ["Cz", "PO8", "CPz"]
@@ -140,7 +138,9 @@ def cue(calibrated, device, start):
 def test_a_calibration_stops_as_soon_as_it_has_enough(calibrated, response, blocks):
     def start(rig):
         profile = calibrated.patient.profile.changed(control=Control())
-        workflow.start_calibration(rig, replace(calibrated.patient, profile=profile), seed=1)
+        calibrating.start_calibration(
+            rig, "p300", replace(calibrated.patient, profile=profile), seed=1
+        )
 
     assert cue(calibrated, simulator(response=response), start)[1] == ev.Progress(blocks, blocks)
 
@@ -150,11 +150,11 @@ def test_the_check_takes_a_minute_and_tells_whether_it_holds(calibrated, respons
     patient, calibration = calibrated.patient, calibrated.calibration
 
     def start(rig):
-        workflow.start_check(rig, patient, calibration, seed=1)
+        calibrating.start_check(rig, patient, calibration, seed=1)
 
     session, _ = cue(calibrated, simulator(response=response), start)
     assert session.seconds == pytest.approx(60, abs=5)
-    assert workflow.judge_check(patient.profile, calibration, session)[0].standing == standing
+    assert calibrating.judge_check(patient.profile, calibration, session)[0].standing == standing
 
 
 def test_a_simulated_calibration_is_never_used_on_a_person(calibrated):
@@ -167,12 +167,14 @@ def test_a_simulated_calibration_is_never_used_on_a_person(calibrated):
 
 
 def test_a_missing_site_is_named_before_calibrating(calibrated):
-    profile = calibrated.patient.profile.changed(control=Control(sites=("Cz", "Oz")))
+    profile = calibrated.patient.profile.changed(control=Control(sites={"p300": ("Cz", "Oz")}))
     with (
         headless(simulator(channels=2), calibrated.store.sessions) as screen,
         pytest.raises(BeckonError, match="no channel Oz"),
     ):
-        workflow.start_calibration(screen.rig, replace(calibrated.patient, profile=profile))
+        calibrating.start_calibration(
+            screen.rig, "p300", replace(calibrated.patient, profile=profile)
+        )
 
 
 @pytest.mark.parametrize(
@@ -181,13 +183,15 @@ def test_a_missing_site_is_named_before_calibrating(calibrated):
         (Choice(name="single", settings={"repetitions": 40, "rest_s": 5}), True),
         (Choice(name="single", settings={"gap_ms": 200}), False),
         (Choice(name="row-column"), False),
+        (Choice(name="wink"), False),
+        (Choice(name="switch-scan", settings={"trigger": "switch"}), True),
     ],
 )
 def test_settings_that_change_the_response_wait_for_a_new_calibration(
     calibrated, paradigm, applies
 ):
     profile = calibrated.patient.profile.changed(control=Control(paradigm=paradigm))
-    in_force = workflow.control_in_force(profile, calibrated.calibration)
+    in_force = workflow.in_force(profile, [calibrated.calibration]).control
     assert (in_force.paradigm == paradigm) == applies
 
 

@@ -5,10 +5,11 @@ import pytest
 
 from beckon.api import Flash, FlashScore, Outcome, Phase, Sound, Status, Stopping
 from beckon.boards.board import load_boards
-from beckon.control.calibration import CalibrationTask, plan_cues
+from beckon.control.cued import CuedTask
 from beckon.control.engine import Engine
 from beckon.control.events import Acted, Discarded, Finished, Hold, Progress, Selection, Show
 from beckon.control.home import HomeTask
+from beckon.control.plans.p300 import p300_plan, plan_cues
 from beckon.registry import PARADIGMS
 from made_up import of_kind, stream_of
 
@@ -81,7 +82,9 @@ def test_cues_cover_the_board_evenly_and_rests_come_early():
 @pytest.fixture
 def engine():
     board, paradigm = load_boards("home").home, PARADIGMS.create("single")
-    return Engine(CalibrationTask(board, paradigm, 2, 1, np.random.default_rng(0)), stream_of("Cz"))
+    return Engine(
+        CuedTask(board, p300_plan(board, paradigm, 2, 1, np.random.default_rng(0))), stream_of("Cz")
+    )
 
 
 def present(engine, events, frames=None):

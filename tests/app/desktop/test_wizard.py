@@ -1,8 +1,5 @@
 from beckon.control.events import Discarded, Progress
-from beckon.desktop.steps import STEPS
-from beckon.desktop.steps.step import Step
 from beckon.fitting.model import load_model
-from beckon_plugins.paradigms.single import Single
 from clinician import click, wait_until
 
 
@@ -93,21 +90,3 @@ def test_a_check_can_top_up_and_the_old_calibration_is_kept(returning):
     page.history.selectRow(1)
     click(page.use_button)
     wait_until(lambda: returning.workspace.calibrations[1].in_use)
-
-
-def test_the_steps_come_from_the_paradigm(returning, monkeypatch):
-    class BlinkStep(Step):
-        title = "Blinks"
-        begun = False
-
-        def begin(self):
-            self.begun = True
-
-    monkeypatch.setitem(STEPS, "blink", BlinkStep)
-    monkeypatch.setattr(Single, "signals", ("blink", "p300"))
-    page = returning.window.pages["calibrate"]
-    returning.page("calibrate")
-    click(page.begin_button)
-    assert page.steps["blink"].begun
-    page.steps["blink"].completed.emit()
-    assert page.steps["p300"].instructions.isVisible()

@@ -6,8 +6,10 @@ import pytest
 from beckon.api import BeckonError, Flash, FlashScore
 from beckon.fitting.comparison import compare_methods, fewest_electrodes
 from beckon.fitting.forecast import Forecast
-from beckon.fitting.result import Verdict, separation
-from beckon.fitting.train import prepare, train
+from beckon.fitting.p300_result import separation
+from beckon.fitting.train import train
+from beckon.fitting.training import prepare
+from beckon.fitting.verdict import Verdict
 from beckon.settings import Choice
 from made_up import simulated
 

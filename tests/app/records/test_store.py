@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from beckon.errors import BeckonError
-from beckon.fitting.result import Verdict
+from beckon.fitting.verdict import Verdict
 from beckon.records import database
 from beckon.records.profile import Movement, Person, Profile, Seizures
 from beckon.records.store import Store
@@ -70,7 +70,9 @@ def test_a_migration_that_fails_changes_nothing(store, monkeypatch):
 def test_an_unusable_calibration_is_kept_but_does_not_displace_a_usable_one(calibrated):
     store, patient, model = calibrated.store, calibrated.patient, calibrated.model
     poor = model.header.changed(result=model.header.result.changed(verdict=Verdict.NONE))
-    store.add_calibration(patient.id, patient.profile.control, [1], replace(model, header=poor))
+    store.add_calibration(
+        patient.id, "p300", patient.profile.control, [1], replace(model, header=poor)
+    )
     assert [each.in_use for each in store.calibrations(patient.id)] == [False, True]
-    store.add_calibration(patient.id, patient.profile.control, [1], model)
+    store.add_calibration(patient.id, "p300", patient.profile.control, [1], model)
     assert [each.in_use for each in store.calibrations(patient.id)] == [True, False, False]

@@ -2,17 +2,29 @@
 
 from PySide6.QtWidgets import QStackedWidget
 
+from beckon.control import workflow
 from beckon.desktop.control_form import ControlForm
 from beckon.desktop.pages.page import Page
 from beckon.desktop.steps import STEPS
+from beckon.desktop.steps.p300 import P300Step
 from beckon.desktop.steps.step import Step
 from beckon.desktop.words import source_badge, verdict_status, when
 from beckon.desktop.workspace import Workspace
 from beckon.errors import BeckonError
 from beckon.records.store import Calibration
-from beckon.registry import PARADIGMS
 from beckon_resources import tr
-from beckon_widgets.parts import STRETCH, Table, button, card, column, holder, label, row, scrolling
+from beckon_widgets.parts import (
+    STRETCH,
+    Table,
+    button,
+    card,
+    column,
+    combo,
+    holder,
+    label,
+    row,
+    scrolling,
+)
 from beckon_widgets.status import Banner
 from beckon_widgets.theme import Level
 
@@ -30,7 +42,7 @@ class CalibratePage(Page):
         self.control, self.problem = ControlForm(), Banner()
         self.control.edited.connect(self._on_edit)
         self.history = Table(
-            tr("Calibrations"), [tr("Date"), tr("Response"), tr("Paradigm, method"), ""]
+            tr("Calibrations"), [tr("Date"), tr("Result"), tr("Signal, method"), ""]
         )
         self.history.itemSelectionChanged.connect(self._enable_actions)
         self.history.itemActivated.connect(self._open)
@@ -44,6 +56,12 @@ class CalibratePage(Page):
             tr("On a later day: see whether it still holds, and top it up.")
         )
         self.begin_button = button(tr("Next: Instructions"), self._begin, "primary")
+        self.alone = combo(
+            tr("A step to run by itself"), [(tr(step.title), kind) for kind, step in STEPS.items()]
+        )
+        self.alone.activated.connect(self._alone_picked)
+        self.alone_button = button(tr("Run"), self._run_alone)
+        unsure = label(tr("Unsure what suits this patient? Screen them, or try one signal:"))
         settings = card(
             tr("Way of control"), self.problem, (scrolling(column(self.control, STRETCH)), 1)
         )
@@ -54,7 +72,10 @@ class CalibratePage(Page):
             row(self.open_button, self.use_button, STRETCH, self.check_button),
         )
         self._set_up = holder(
-            column((row((settings, 1), (earlier, 1)), 1), row(STRETCH, self.begin_button))
+            column(
+                (row((settings, 1), (earlier, 1)), 1),
+                row(unsure, self.alone, self.alone_button, STRETCH, self.begin_button),
+            )
         )
         self._stack, self._trail = QStackedWidget(), label(role="muted")
         self._stack.addWidget(self._set_up)
@@ -70,7 +91,8 @@ class CalibratePage(Page):
         self.history.fill([_history_row(calibration) for calibration in calibrations])
         self.history.selectRow(max(selected, 0))
         self._no_history.setVisible(not calibrations)
-        self.begin_button.setEnabled(self.connection.session is None)
+        for starter in (self.begin_button, self.alone_button):
+            starter.setEnabled(self.connection.session is None)
         self._enable_actions()
         self._draw_trail()
 
@@ -86,18 +108,18 @@ class CalibratePage(Page):
         self.problem.hide()
         return True
 
-    def step(self, signal: str) -> Step:
-        if signal not in self.steps:
-            self.steps[signal] = step = STEPS[signal](self.workspace)
+    def step(self, kind: str) -> Step:
+        if kind not in self.steps:
+            self.steps[kind] = step = STEPS[kind](self.workspace)
             step.completed.connect(self._advance)
             step.abandoned.connect(self._to_set_up)
             self._stack.addWidget(step)
-        return self.steps[signal]
+        return self.steps[kind]
 
-    def open_step(self, signal: str) -> Step:
+    def open_step(self, kind: str) -> Step:
         """Show one step by itself."""
-        self._route = [signal]
-        return self._show(signal)
+        self._route = [kind]
+        return self._show(kind)
 
     def _on_edit(self) -> None:
         self._edited = True
@@ -105,16 +127,25 @@ class CalibratePage(Page):
     def _begin(self) -> None:
         if not self.may_leave() or not (patient := self.workspace.patient):
             return
-        name = patient.profile.control.paradigm.name
-        problem = PARADIGMS.error(name)
-        signals = [] if problem else list(PARADIGMS.load(name).signals)
-        if unknown := [signal for signal in signals if signal not in STEPS]:
-            problem = tr("Beckon cannot calibrate {signals}.").format(signals=", ".join(unknown))
-        if problem:
-            self.problem.show_message(Level.BAD, problem)
-        else:
-            self._route = signals
-            self._enter(0)
+        try:
+            needs = list(workflow.paradigm_of(patient.profile.control).needs)
+            if unknown := [kind for kind in needs if kind not in STEPS]:
+                raise BeckonError(
+                    tr("Beckon cannot calibrate {kinds}.").format(kinds=", ".join(unknown))
+                )
+        except BeckonError as error:
+            self.problem.show_message(Level.BAD, str(error))
+            return
+        self._route = needs
+        self._enter(0)
+
+    def _run_alone(self) -> None:
+        if self.may_leave():
+            self.open_step(self.alone.currentData()).begin()
+
+    def _alone_picked(self) -> None:
+        kind = self.alone.currentData()
+        self.control.offer_also("" if kind == "screening" else kind)
 
     def _advance(self) -> None:
         self._enter(self._place())
@@ -124,12 +155,13 @@ class CalibratePage(Page):
             self._show(self._route[index]).begin()
         else:
             self._to_set_up()
-            self.go_to("home")
+            if self.workspace.in_force():
+                self.go_to("home")
 
-    def _show(self, signal: str) -> Step:
-        self._stack.setCurrentWidget(self.step(signal))
+    def _show(self, kind: str) -> Step:
+        self._stack.setCurrentWidget(self.step(kind))
         self._draw_trail()
-        return self.step(signal)
+        return self.step(kind)
 
     def _to_set_up(self) -> None:
         self._route, self._shown_for = [], None
@@ -138,7 +170,7 @@ class CalibratePage(Page):
 
     def _place(self) -> int:
         """0 at the set-up, and from 1 at the steps."""
-        widgets = [self._set_up, *(self.steps.get(signal) for signal in self._route)]
+        widgets = [self._set_up, *(self.steps.get(kind) for kind in self._route)]
         return widgets.index(self._stack.currentWidget())
 
     def _draw_trail(self) -> None:
@@ -157,17 +189,25 @@ class CalibratePage(Page):
         chosen = self._selected()
         self.open_button.setEnabled(chosen is not None)
         self.check_button.setEnabled(
-            chosen is not None and chosen.usable and not self.connection.session
+            chosen is not None
+            and chosen.kind == "p300"
+            and chosen.usable
+            and not self.connection.session
         )
         self.use_button.setEnabled(chosen is not None and chosen.usable and not chosen.in_use)
 
     def _open(self) -> None:
         if (chosen := self._selected()) and self.may_leave():
-            self.open_step(chosen.signal).review(chosen)
+            self.open_step(chosen.kind).review(chosen)
 
     def _check(self) -> None:
-        if (chosen := self._selected()) and self.may_leave():
-            self.open_step(chosen.signal).check(chosen)
+        chosen = self._selected()
+        if (
+            chosen
+            and self.may_leave()
+            and isinstance(step := self.open_step(chosen.kind), P300Step)
+        ):
+            step.check(chosen)
 
     def _use(self) -> None:
         workspace = self.workspace
@@ -179,11 +219,11 @@ class CalibratePage(Page):
 
 
 def _history_row(calibration: Calibration) -> tuple[str, tuple[Level, str], str, str]:
-    control = calibration.control
+    kind = calibration.kind
     notes = (tr("In use") * calibration.in_use, source_badge(calibration.source))
     return (
         when(calibration.created),
         verdict_status(calibration.verdict),
-        f"{control.paradigm.name}, {control.method(calibration.signal).name}",
+        f"{tr(STEPS[kind].title)}, {calibration.control.method(kind).name}",
         ", ".join(filter(None, notes)),
     )

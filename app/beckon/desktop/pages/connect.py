@@ -116,7 +116,12 @@ class ConnectPage(Page):
         grid, self.inputs = QGridLayout(), {}
         for index, heading in enumerate((tr("Input"), tr("Site"), tr("Role"))):
             grid.addWidget(label(heading, "muted"), 0, index)
-        roles = [(tr("EEG"), Role.EEG), (tr("EOG"), Role.EOG), (tr("Off"), Role.OFF)]
+        roles = [
+            (tr("EEG"), Role.EEG),
+            (tr("EOG"), Role.EOG),
+            (tr("Other"), Role.AUX),
+            (tr("Off"), Role.OFF),
+        ]
         for number, placement in enumerate(placements, start=1):
             sites = dict.fromkeys([*sorted(POSITIONS), placement.input, placement.site])
             site = combo(

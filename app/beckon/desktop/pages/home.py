@@ -47,7 +47,7 @@ class HomePage(Page):
             return None
         if self.connection.session:
             return Need(tr("A calibration is running."), tr("Go to Calibrate"), "calibrate")
-        if self.workspace.patient and not any(each.in_use for each in self.workspace.calibrations):
+        if self.workspace.patient and not self.workspace.in_force():
             words = tr("Home mode needs a usable calibration of this patient.")
             return Need(words, tr("Go to Calibrate"), "calibrate")
         return self.need_patient() or self.need_device()
@@ -70,22 +70,24 @@ class HomePage(Page):
             self.footnote.setText(str(error))
 
     def _describe(self, running: bool) -> None:
-        if not (patient := self.workspace.patient):
+        patient, ready = self.workspace.patient, self.workspace.in_force()
+        if not (patient and ready):
             return
-        calibration = workflow.calibration_in_use(self.workspace.calibrations)
-        control = workflow.control_in_force(patient.profile, calibration)
+        control, paradigm = ready.control, workflow.paradigm_of(ready.control)
         boards = workflow.boards_for(patient.profile, control)
         self.monitor.board.errands = self.workspace.presenter.window.errands = boards.errands
         if not running:
-            self.monitor.show_idle(boards.home, tr("Not started"))
+            self.monitor.show_idle(paradigm.arrange(boards.home, boards.home), tr("Not started"))
         notes = [
-            tr("Calibration of {date}.").format(date=when(calibration.created)),
+            f"{tr(paradigm.title)}.",
+            *(
+                tr("Calibrated {date}.").format(date=when(c.created))
+                for c in ready.calibrations[:1]
+            ),
             tr("{chord} pauses and leaves the fullscreen window.").format(chord=LEAVE_CHORD),
         ]
-        if control != patient.profile.control:
-            notes.append(
-                tr("Its own paradigm and timing apply until you calibrate with the new ones.")
-            )
+        if control.paradigm != patient.profile.control.paradigm:
+            notes.append(tr("The newly chosen paradigm or timing applies once it is calibrated."))
         if any(
             k.contact is not None and k.contact >= len(patient.profile.contacts)
             for k in boards.keys

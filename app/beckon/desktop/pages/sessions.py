@@ -70,7 +70,12 @@ def _row(session: Session) -> tuple[str, str, str, str, str, tuple[Level, str]]:
         State.COMPLETE: (Level.GOOD, tr("Complete")),
         State.MENDED: (Level.WARNING, tr("Cut short, and mended")),
     }[session.state]
-    kinds = {"calibration": tr("Calibration"), "home": tr("Home mode"), "check": tr("Check")}
+    kinds = {
+        "calibration": tr("Calibration"),
+        "home": tr("Home mode"),
+        "check": tr("Check"),
+        "tryout": tr("Try-out"),
+    }
     return (
         str(session.id),
         when(session.started),

@@ -1,18 +1,17 @@
 """What to tell the patient, and what to check, before anything flashes."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QWidget
 
-from beckon.boards.board import Board
 from beckon.boards.frames import Scene
-from beckon.control.calibration import cue_frame
+from beckon.control.cued import CuedTask
 from beckon.desktop.board_view import BoardView
 from beckon.desktop.monitor_picker import MonitorPicker
 from beckon.desktop.patient_window import LEAVE_CHORD
 from beckon.desktop.workspace import Workspace
-from beckon.records.profile import Seizures, Sight
+from beckon.records.profile import Profile, Seizures
 from beckon.signals.contact import Grade
 from beckon.signals.quality import Health
 from beckon.signals.stream import Source
@@ -29,6 +28,8 @@ class Instructions(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
+        self._own_cautions: Callable[[Profile], list[str]] = lambda _: []
+        self._flashes = False
         self._script, self._length = label(role="large", wrap=True), label(role="muted", wrap=True)
         self._preview = BoardView(workspace.connection)
         self.cautions = Banner()
@@ -53,18 +54,26 @@ class Instructions(QWidget):
             form((tr("The patient's screen"), self.screen_picker)),
             label(chord, "muted", wrap=True),
         )
-        self.setLayout(
-            column(
-                (row((tell, 1), (show, 1)), 1), row(self.back_button, STRETCH, self.start_button)
-            )
-        )
+        self._actions = row(self.back_button, STRETCH, self.start_button)
+        self.setLayout(column((row((tell, 1), (show, 1)), 1), self._actions))
         self.risk_accepted.toggled.connect(self._refresh)
         workspace.connection.changed.connect(self._refresh)
 
-    def show_task(self, script: Sequence[str], length: str, board: Board) -> None:
+    def add_alternative(self, other_way: QWidget) -> None:
+        self._actions.insertWidget(self._actions.count() - 1, other_way)
+
+    def show_task(
+        self,
+        task: CuedTask,
+        script: Sequence[str],
+        length: str,
+        cautions: Callable[[Profile], list[str]],
+    ) -> None:
+        self._own_cautions = cautions
+        self._flashes = any(frame.lit for block in task.plan for frame in block.frames)
         self._script.setText("\n\n".join(f"{n}.  {line}" for n, line in enumerate(script, start=1)))
         self._length.setText(length)
-        self._preview.show_scene(Scene(board, cue_frame(board, 0, 0)))
+        self._preview.show_scene(Scene(task.board, task.plan[0].frames[0]))
         self.risk_accepted.setChecked(False)
         self._refresh()
 
@@ -78,7 +87,7 @@ class Instructions(QWidget):
         patient, connection = self._workspace.patient, self._workspace.connection
         if not patient:
             return
-        risky, cautions = patient.profile.flash_risk, self._cautions()
+        risky, cautions = patient.profile.flash_risk and self._flashes, self._cautions()
         self.cautions.show_message(Level.BAD if risky else Level.WARNING, "\n".join(cautions))
         self.cautions.setVisible(bool(cautions))
         self.risk_accepted.setVisible(risky)
@@ -92,17 +101,20 @@ class Instructions(QWidget):
         patient, connection = self._workspace.patient, self._workspace.connection
         if not patient:
             return []
-        profile, cautions = patient.profile, []
-        if profile.flash_risk:
+        profile = patient.profile
+        cautions = self._own_cautions(profile)
+        if profile.flash_risk and self._flashes:
             cautions.append(
                 tr("This patient has a seizure history, and flashes can cause a seizure.")
             )
-        elif profile.seizures == Seizures.UNKNOWN and connection.source == Source.LIVE:
+        elif (
+            profile.seizures == Seizures.UNKNOWN
+            and self._flashes
+            and connection.source == Source.LIVE
+        ):
             cautions.append(
                 tr("Ask about seizures before showing flashes, and note it under Patients.")
             )
-        if profile.sight in (Sight.REDUCED, Sight.NONE):
-            cautions.append(tr("With impaired sight, the flashes often evoke no response."))
         if connection.device:
             health = zip(connection.device.stream.names, connection.health, strict=False)
             poor = {name for name, each in health if each != Health.GOOD} | {

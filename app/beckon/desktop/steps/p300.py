@@ -1,170 +1,95 @@
-"""The P300 step: instructions, cued flashing, the fit and its result; or a check and a top-up."""
+"""The P300 step, which can also check a stored calibration and top it up."""
 
-from collections.abc import Callable, Sequence
 from functools import partial
-from typing import TypeVar
+from typing import cast
 
 from beckon.boards.board import Board
-from beckon.control import workflow
+from beckon.control import calibrating
 from beckon.control.check import CheckResult
-from beckon.control.events import SessionBegan, SessionEnded
-from beckon.desktop.steps.cueing import Cueing
-from beckon.desktop.steps.instructions import Instructions
+from beckon.control.cued import CuedTask
 from beckon.desktop.steps.p300_check import CheckView
 from beckon.desktop.steps.p300_result import P300ResultView
 from beckon.desktop.steps.step import Step
-from beckon.desktop.steps.waiting import Waiting
 from beckon.desktop.words import duration
 from beckon.desktop.workspace import Workspace
-from beckon.errors import BeckonError
-from beckon.fitting.model import Model, load_model
-from beckon.records.profile import Control
+from beckon.records.profile import Control, Profile, Sight
 from beckon.records.sessions import Session
 from beckon.records.store import Calibration, Patient
 from beckon.signals.stream import Source
 from beckon_resources import tr
 
-ResultT = TypeVar("ResultT")
-
 
 class P300Step(Step):
+    kind = "p300"
     title = "Attention (P300)"
+    result_view = P300ResultView
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
-        self.instructions, self.cueing = Instructions(workspace), Cueing(workspace)
-        self.waiting, self.result = Waiting(self._give_up), P300ResultView(workspace)
+        view = cast(P300ResultView, self.result)
         self.check_view = CheckView()
-        for view in (self.instructions, self.cueing, self.waiting, self.result, self.check_view):
-            self.addWidget(view)
-        self._cued: Patient | None = None  # as they were set up when the flashing began
+        self.addWidget(self.check_view)
         self._checked: Calibration | None = None
         self._check_session: Session | None = None
-        self._ticket = 0  # a job's answer is shown only if nothing newer has been asked for
-        self.instructions.started.connect(self._start)
-        self.instructions.went_back.connect(self.abandoned)
-        for outcome in (self.result, self.check_view):
-            outcome.went_back.connect(self.abandoned)
-            outcome.repeated.connect(self.begin)
-        self.result.accepted.connect(self.completed)
-        self.result.window_saved.connect(self._move_window)
-        self.result.control_chosen.connect(self._adopt)
+        view.window_saved.connect(self._move_window)
+        view.control_chosen.connect(self._adopt)
+        self.check_view.went_back.connect(self.abandoned)
+        self.check_view.repeated.connect(self.begin)
         self.check_view.accepted.connect(self._use_checked)
         self.check_view.topped_up.connect(self._top_up)
-        workspace.connection.happened.connect(self._follow)
-        workspace.patient_chosen.connect(self._forget)
 
     def begin(self) -> None:
-        self._instruct(None)
+        self._checked = None
+        self.instruct()
 
     def check(self, calibration: Calibration) -> None:
-        self._instruct(calibration)
+        self._checked = calibration
+        self.instruct()
 
-    def review(self, calibration: Calibration) -> None:
-        self.await_job(
-            tr("Opening the calibration…"),
-            lambda: (calibration, load_model(calibration.model_path)),
-            self.show_result,
+    def task(self, profile: Profile) -> CuedTask:
+        return (
+            calibrating.check_task(profile, self._checked)
+            if self._checked
+            else super().task(profile)
         )
 
-    def await_job(
-        self, words: str, work: Callable[[], ResultT], show: Callable[[ResultT], None]
-    ) -> None:
-        self._forget()
-        ticket = self._ticket
-
-        def done(result: ResultT) -> None:
-            self.workspace.reload_records()
-            if ticket == self._ticket:
-                show(result)
-
-        def failed(reason: str) -> None:
-            self.workspace.complain(reason)
-            if ticket == self._ticket:
-                self.abandoned.emit()
-
-        self.waiting.show_wait(words)
-        self.setCurrentWidget(self.waiting)
-        self.workspace.fits.run(work, done, failed)
-
-    def show_result(self, result: tuple[Calibration, Model]) -> None:
-        self.result.show_result(*result)
-        self.setCurrentWidget(self.result)
-
-    def _instruct(self, checked: Calibration | None) -> None:
-        self._forget()
-        self._checked = checked
-        if not (patient := self.workspace.patient):
-            return
-        try:
-            profile = patient.profile
-            task = (
-                workflow.check_task(profile, checked)
-                if checked
-                else workflow.calibration_task(profile)
-            )
-        except BeckonError as error:
-            self.workspace.complain(str(error))
-            self.abandoned.emit()
-            return
-        script = [
+    def script(self, task: CuedTask) -> list[str]:
+        resting = tr("When the screen says Rest, keep your eyes open and let your mind wander.")
+        return [
             tr("One key gets a blue frame. Find it, and keep looking at it."),
             tr("All the keys then flash. Count silently each time that yours does."),
             tr("Ignore the other keys. Keep still, and blink as little as is comfortable."),
+            *[resting] * bool(task.rests),
         ]
-        if task.rests:
-            script.append(
-                tr("When the screen says Rest, keep your eyes open and let your mind wander.")
-            )
+
+    def length(self, profile: Profile, task: CuedTask) -> str:
         if self.workspace.connection.source == Source.REPLAYED:
-            length = tr("A replay brings its own cues and flashes, and plays to its end.")
-        elif profile.control.calibration.stop_early and not checked:
-            length = tr("It takes at most {time}, and stops sooner once it has enough.")
-        else:
-            length = tr("It takes {time}.")
-        self.instructions.show_task(
-            script, length.format(time=duration(task.seconds())), task.board
-        )
-        self.setCurrentWidget(self.instructions)
+            return tr("A replay brings its own cues and flashes, and plays to its end.")
+        if profile.control.calibration.stop_early and not self._checked:
+            words = tr("It takes at most {time}, and stops sooner once it has enough.")
+            return words.format(time=duration(task.seconds()))
+        return super().length(profile, task)
 
-    def _start(self) -> None:
+    def cautions(self, profile: Profile) -> list[str]:
+        impaired = profile.sight in (Sight.REDUCED, Sight.NONE)
+        return [tr("With impaired sight, the flashes often evoke no response.")] * impaired
+
+    def start(self) -> None:
         patient, checked = self.workspace.patient, self._checked
-        if not patient:
-            return
-        self._cued = patient
-        self.workspace.presenter.mirror("check" if checked else "calibration", self.cueing.board)
-        if checked:
-            self.workspace.connection.ask(lambda rig: workflow.start_check(rig, patient, checked))
+        if patient and checked:
+            self.run_session("check", lambda rig: calibrating.start_check(rig, patient, checked))
         else:
-            self.workspace.connection.ask(lambda rig: workflow.start_calibration(rig, patient))
+            super().start()
 
-    def _follow(self, event: object) -> None:
-        patient = self._cued
-        if (
-            not patient
-            or not isinstance(event, SessionBegan | SessionEnded)
-            or event.session.kind == "home"
-        ):
+    def recorded(self, patient: Patient, session: Session) -> None:
+        if not self._checked:
+            super().recorded(patient, session)
             return
-        if isinstance(event, SessionBegan):
-            self.setCurrentWidget(self.cueing)
-        elif not event.finished:
-            self._instruct(self._checked)
-        elif self._checked:
-            self._check_session = event.session
-            work = partial(workflow.judge_check, patient.profile, self._checked, event.session)
-            self.await_job(
-                tr("Trying the stored calibration on today's signal…"), work, self._show_check
-            )
-        else:
-            self._fit(patient.profile.control, [event.session.id])
-
-    def _fit(self, control: Control, session_ids: Sequence[int]) -> None:
-        if patient := self.workspace.patient:
-            work = partial(
-                workflow.keep_calibration, self.workspace.store, patient.id, control, session_ids
-            )
-            self.await_job(tr("Learning this patient's response…"), work, self.show_result)
+        self._check_session = session
+        work = partial(calibrating.judge_check, patient.profile, self._checked, session)
+        self.await_job(
+            tr("Trying the stored calibration on today's signal…"), work, self._show_check
+        )
 
     def _show_check(self, result: tuple[CheckResult, Board]) -> None:
         self.check_view.show_check(*result)
@@ -172,7 +97,7 @@ class P300Step(Step):
 
     def _top_up(self) -> None:
         if self._checked and self._check_session:
-            self._fit(self._checked.control, [*self._checked.session_ids, self._check_session.id])
+            self.fit(self._checked.control, [*self._checked.session_ids, self._check_session.id])
 
     def _use_checked(self) -> None:
         if checked := self._checked:
@@ -181,17 +106,8 @@ class P300Step(Step):
 
     def _adopt(self, calibration: Calibration, control: Control) -> None:
         self.workspace.change_control(methods=control.methods, sites=control.sites)
-        self._fit(control, calibration.session_ids)
+        self.fit(control, calibration.session_ids)
 
     def _move_window(self, calibration: Calibration, window_s: tuple[float, float]) -> None:
-        work = partial(workflow.move_window, self.workspace.store, calibration, window_s)
+        work = partial(calibrating.move_window, self.workspace.store, calibration, window_s)
         self.await_job(tr("Fitting with the new window…"), work, self.show_result)
-
-    def _give_up(self) -> None:
-        """Stop waiting. A fit that is under way still ends up in the list of calibrations."""
-        self._forget()
-        self.abandoned.emit()
-
-    def _forget(self) -> None:
-        self._ticket += 1
-        self._cued = None

@@ -10,7 +10,7 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QProgressBar, QWidget
 
 from beckon.contracts.method import Training
-from beckon.control import workflow
+from beckon.control import calibrating
 from beckon.desktop.workspace import Workspace
 from beckon.fitting import comparison
 from beckon.fitting.comparison import ElectrodeScore, MethodScore
@@ -67,8 +67,10 @@ class _Alternatives(QWidget):
 
     def _work(self, search: object, calibration: Calibration, header: ModelHeader) -> None:
         jobs, control = self._workspace.searches, calibration.control
-        training = workflow.training_from(self._workspace.store, control, calibration.session_ids)
-        rows = self.search(training, control, header.result.auc)
+        training = calibrating.training_from(
+            self._workspace.store, "p300", control, calibration.session_ids
+        )
+        rows = self.search(training, control, header.p300.auc)
         for found in rows:
             if search is not self._search or jobs.closed:
                 with warnings.catch_warnings(action="ignore"):  # joblib's, that work was left
@@ -175,11 +177,11 @@ class FewerElectrodes(_Alternatives):
             words = tr("No smaller set does nearly as well as all {count} (AUC {auc:.2f}).")
         sites = ", ".join(scores[-1].sites) if scores else ""
         self.words.setText(
-            words.format(sites=sites, count=len(header.channels), auc=header.result.auc)
+            words.format(sites=sites, count=len(header.channels), auc=header.p300.auc)
         )
 
     def control_with(self, choice: ElectrodeScore, control: Control) -> Control | None:
-        return control.changed(sites=choice.sites)
+        return control.changed(sites=control.sites | {"p300": choice.sites})
 
 
 def _method_row(score: MethodScore, in_use: str) -> tuple[str, tuple[Level, str], str]:

@@ -48,7 +48,7 @@ class ResponseView(QWidget):
         self.erp.window_dragged.connect(self._set_window)
 
     def show_model(self, header: ModelHeader) -> None:
-        self._header, result = header, header.result
+        self._header, result = header, header.p300
         self.channel.clear()
         self.channel.addItems(list(header.channels))
         self.channel.setCurrentIndex(result.erp.channel)
@@ -79,7 +79,7 @@ class ResponseView(QWidget):
 
     def _draw_erp(self) -> None:
         if self._header:
-            erp, channel = self._header.result.erp, self.channel.currentIndex()
+            erp, channel = self._header.p300.erp, self.channel.currentIndex()
             times_ms = [1000 * seconds for seconds in erp.times]
             self.erp.draw(times_ms, erp.target[channel], erp.nontarget[channel])
             self.erp.set_window(self.start.value(), self.end.value())
@@ -88,7 +88,7 @@ class ResponseView(QWidget):
     def _describe_peak(self) -> None:
         if not (header := self._header):
             return
-        latency_s, height_uv = header.result.erp.peak(self.channel.currentIndex(), self._window_s())
+        latency_s, height_uv = header.p300.erp.peak(self.channel.currentIndex(), self._window_s())
         words = tr("Peak {height:+.1f} µV at {latency:.0f} ms.").format(
             height=height_uv, latency=1000 * latency_s
         )
@@ -97,7 +97,7 @@ class ResponseView(QWidget):
         else:
             effect = tr("This method ignores the window.")
         self.peak.setText(f"{words} {effect}")
-        self.save_button.setEnabled(self._window_s() != header.result.window_s)
+        self.save_button.setEnabled(self._window_s() != header.p300.window_s)
 
     def _save(self) -> None:
         self.window_saved.emit(self._window_s())

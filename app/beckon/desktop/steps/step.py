@@ -1,33 +1,196 @@
-"""What the wizard asks of a step."""
+"""A wizard step: instructions, cues on the patient's screen, the fit, and its result."""
 
-from typing import ClassVar
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import ClassVar, TypeVar
 
 from PySide6.QtCore import Signal
+from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QStackedWidget
 
+from beckon.control import calibrating
+from beckon.control.cued import CuedTask
+from beckon.control.events import SessionBegan, SessionEnded
+from beckon.control.plans.gaze import Viewing
+from beckon.control.rig import Rig
+from beckon.desktop.patient_window import find_screen
+from beckon.desktop.steps.cueing import Cueing
+from beckon.desktop.steps.instructions import Instructions
+from beckon.desktop.steps.result_view import ResultView
+from beckon.desktop.steps.try_out import TryOut
+from beckon.desktop.steps.waiting import Waiting
+from beckon.desktop.words import duration
 from beckon.desktop.workspace import Workspace
-from beckon.records.store import Calibration
+from beckon.errors import BeckonError
+from beckon.fitting.model import Model, load_model
+from beckon.records.profile import Control, Profile
+from beckon.records.sessions import Session
+from beckon.records.store import Calibration, Patient
+from beckon.signals.sites import FRONTAL
+from beckon.signals.stream import Role
+from beckon_resources import tr
+
+ResultT = TypeVar("ResultT")
 
 
 class Step(QStackedWidget):
-    """Takes one signal from its instructions to its stored result, with its own buttons."""
+    """A subclass gives its `kind`, what to tell the patient, and a view of the result."""
 
+    kind: ClassVar[str]
     title: ClassVar[str]
+    result_view: ClassVar[type[ResultView]]
     completed = Signal()
     abandoned = Signal()
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self.workspace = workspace
+        self.result = result = self.result_view(workspace)
+        self.instructions, self.cueing = Instructions(workspace), Cueing(workspace)
+        self.waiting, self.try_out = Waiting(self._give_up), TryOut(workspace.connection)
+        for view in (self.instructions, self.cueing, self.waiting, result, self.try_out):
+            self.addWidget(view)
+        self._running_for: Patient | None = None  # as they were set up when the session began
+        self._ticket = 0  # a job's answer is shown only if nothing newer has been asked for
+        self.instructions.started.connect(self.start)
+        self.instructions.went_back.connect(self.abandoned)
+        result.went_back.connect(self.abandoned)
+        result.repeated.connect(self.begin)
+        result.accepted.connect(self.completed)
+        result.tried.connect(self._try_out)
+        workspace.connection.happened.connect(self._follow)
+        workspace.patient_chosen.connect(self._forget)
+
+    def script(self, task: CuedTask) -> list[str]:
+        """What the clinician tells the patient."""
+        raise NotImplementedError
+
+    def task(self, profile: Profile) -> CuedTask:
+        return calibrating.calibration_task(self.kind, profile, self.viewing(profile))
+
+    def length(self, profile: Profile, task: CuedTask) -> str:
+        return tr("It takes {time}.").format(time=duration(task.seconds()))
+
+    def cautions(self, profile: Profile) -> list[str]:
+        device = self.workspace.connection.device
+        channels = device.stream.channels if device else ()
+        if channels and not any(c.name in FRONTAL or c.role == Role.EOG for c in channels):
+            return [tr("No electrode is near the eyes. Add Fp1, Fp2 or an EOG pair under Connect.")]
+        return []
+
+    def viewing(self, profile: Profile) -> Viewing:
+        size = find_screen(profile.equipment.monitor).physicalSize()
+        if size.isEmpty():  # the monitor does not say
+            return Viewing(profile.viewing_distance_cm)
+        return Viewing(profile.viewing_distance_cm, size.width() / 10, size.height() / 10)
 
     def begin(self) -> None:
         """Show the instructions for a new calibration."""
-        raise NotImplementedError
+        self.instruct()
 
-    def check(self, calibration: Calibration) -> None:
-        """Show the instructions for a short check of a stored one."""
-        raise NotImplementedError
+    def instruct(self) -> None:
+        self._forget()
+        if not (patient := self.workspace.patient):
+            return
+        try:
+            task = self.task(patient.profile)
+        except BeckonError as error:
+            self.workspace.complain(str(error))
+            self.abandoned.emit()
+            return
+        length = self.length(patient.profile, task)
+        self.instructions.show_task(task, self.script(task), length, self.cautions)
+        self.setCurrentWidget(self.instructions)
+
+    def start(self) -> None:
+        if patient := self.workspace.patient:
+            viewing = self.viewing(patient.profile)
+            self.run_session(
+                "calibration",
+                lambda rig: calibrating.start_calibration(rig, self.kind, patient, viewing),
+            )
+
+    def run_session(self, kind: str, start: Callable[[Rig], None]) -> None:
+        self._running_for = self.workspace.patient
+        view = self.try_out if kind == "tryout" else self.cueing
+        self.workspace.presenter.mirror(kind, view.board)
+        self.workspace.connection.ask(start)
+
+    def recorded(self, patient: Patient, session: Session) -> None:
+        """The cues have all been shown."""
+        self.fit(patient.profile.control, [session.id])
+
+    def fit(self, control: Control, session_ids: Sequence[int]) -> None:
+        if patient := self.workspace.patient:
+            store = self.workspace.store
+            work = partial(
+                calibrating.keep_calibration, store, patient.id, self.kind, control, session_ids
+            )
+            self.await_job(tr("Learning this patient's signal…"), work, self.show_result)
 
     def review(self, calibration: Calibration) -> None:
-        """Show the result of a stored one."""
-        raise NotImplementedError
+        self.await_job(
+            tr("Opening the calibration…"),
+            lambda: (calibration, load_model(calibration.model_path)),
+            self.show_result,
+        )
+
+    def await_job(
+        self, words: str, work: Callable[[], ResultT], show: Callable[[ResultT], None]
+    ) -> None:
+        self._forget()
+        ticket = self._ticket
+
+        def done(result: ResultT) -> None:
+            self.workspace.reload_records()
+            if ticket == self._ticket:
+                show(result)
+
+        def failed(reason: str) -> None:
+            self.workspace.complain(reason)
+            if ticket == self._ticket:
+                self.abandoned.emit()
+
+        self.waiting.show_wait(words)
+        self.setCurrentWidget(self.waiting)
+        self.workspace.fits.run(work, done, failed)
+
+    def show_result(self, result: tuple[Calibration, Model]) -> None:
+        self.result.show_result(*result)
+        self.setCurrentWidget(self.result)
+
+    def _try_out(self, calibration: Calibration) -> None:
+        if patient := self.workspace.patient:
+            self.run_session(
+                "tryout", lambda rig: calibrating.start_try_out(rig, patient, calibration)
+            )
+
+    def _follow(self, event: object) -> None:
+        patient = self._running_for
+        if not patient or not isinstance(event, SessionBegan | SessionEnded):
+            return
+        kind = event.session.kind
+        if kind == "home":
+            self._running_for = None  # this step's own session never began
+        elif isinstance(event, SessionBegan):
+            self.setCurrentWidget(self.try_out if kind == "tryout" else self.cueing)
+        elif kind == "tryout":
+            self._forget()
+            self.setCurrentWidget(self.result)
+        elif event.finished:
+            self.recorded(patient, event.session)
+        else:
+            self.instruct()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        if not self.workspace.connection.session:
+            self._running_for = None  # so that another step's session is not taken for this one's
+
+    def _give_up(self) -> None:
+        """Stop waiting. A fit that is under way still ends up in the list of calibrations."""
+        self._forget()
+        self.abandoned.emit()
+
+    def _forget(self) -> None:
+        self._ticket += 1
+        self._running_for = None

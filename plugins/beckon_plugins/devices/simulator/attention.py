@@ -1,17 +1,30 @@
-"""What the pretend patient wants, and which flashes they notice."""
+"""What the pretend patient wants, where they look, and how they react to a frame."""
 
 import math
 from collections import deque
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from beckon.api import Phase, Scene
 
 REACTION_S = 0.4
+ACT_S, ACT_SD_S = 0.42, 0.05  # from a flash to the peak of a blink
+BETWEEN_ACTS_S = 0.35
+PANE_DEG = 14.0
 LAPSES_A_MINUTE = 1.0
 LAPSE_S = 2.0
 RECOVERY_S = 0.6  # a response is smaller if it follows the last one sooner than this
+
+
+@dataclass(frozen=True)
+class Reaction:
+    """The strength of the P300, from 0 to 1, or something done `delay_s` after the frame."""
+
+    p300: float = 0.0
+    act: str = ""
+    delay_s: float = 0.0
 
 
 class Attention:
@@ -34,28 +47,57 @@ class Attention:
     def want(self, key_ids: Sequence[str]) -> None:
         self._errands, self._has_tried = deque(key_ids), False
 
-    def watch(self, scene: Scene, at: float) -> float:
-        """Take in a frame. Returns the strength of the response to it, from 0 to 1."""
+    def gaze(self, scene: Scene) -> tuple[float, float] | None:
+        """Where the eyes go, in degrees, on the screens where that matters."""
+        board, dot = scene.board, scene.frame.dot
+        if dot:
+            return dot.angle_deg, dot.vertical_deg
+        if board.split is None:
+            return None
+        keys = [key.id for key in board.keys]
+        if self.intent not in keys:
+            return 0.0, 0.0
+        item = keys.index(self.intent or "")
+        right = item >= board.split
+        down, across = divmod(item - board.split * right, board.columns)
+        x, y = (across + 0.5) / board.columns - (not right), 0.5 - (down + 0.5) / board.rows
+        return (PANE_DEG * x + (2 if right else -2), PANE_DEG * y)
+
+    def watch(self, scene: Scene, at: float) -> Reaction:
         frame, keys = scene.frame, [key.id for key in scene.board.keys]
         if frame.phase in (Phase.CUE, Phase.REST):
             self._calibrating = True
             self._cued = None if frame.marked is None else keys[frame.marked]
-        elif frame.phase != Phase.DARK:
+        elif frame.phase not in (Phase.DARK, Phase.ACT):
             self._calibrating = False
         if frame.phase in (Phase.CHOSEN, Phase.FAILED):
             if self._has_tried and self._errands:
                 self._errands.popleft()
             self._has_tried = False
-        elif frame.lit and not self._calibrating:
+        elif frame.phase != Phase.NOTICE and not self._calibrating:
             while self._errands and self._errands[0] not in keys:
                 self._errands.popleft()  # a wrong turn has led to a board without this key
-            self._has_tried = True
+            self._has_tried |= bool(frame.lit)
         self._wander(at)
-        if at < self._absent_until or self.intent not in [keys[item] for item in frame.lit]:
-            return 0.0
+        if frame.phase == Phase.ACT:
+            return self._do(frame.asks[0], at) if frame.asks else Reaction()
+        mine = self.intent in [keys[item] for item in frame.lit]
+        if self.intent is None or (at < self._absent_until and frame.phase == Phase.DARK):
+            return Reaction()
+        if asked := frame.asks[:1] if mine else frame.asks[1:]:
+            return self._do(asked[0], at)
+        if not mine:
+            return Reaction()
         strength = min((at - self._last_response) / RECOVERY_S, 1.0)
         self._last_response = at
-        return strength
+        return Reaction(p300=strength)
+
+    def _do(self, act: str, at: float) -> Reaction:
+        if at - self._last_response < BETWEEN_ACTS_S:
+            return Reaction()
+        self._last_response = at
+        slower = 0.0 if act == "blink" else 0.2
+        return Reaction(act=act, delay_s=float(self._rng.normal(ACT_S + slower, ACT_SD_S)))
 
     def _wander(self, at: float) -> None:
         elapsed, self._last_seen = at - (self._last_seen or at), at

@@ -11,6 +11,7 @@ from beckon.api import (
     Channel,
     Contact,
     Packet,
+    Role,
     Scene,
     Settings,
     SimulatedDevice,
@@ -18,6 +19,7 @@ from beckon.api import (
     tr,
 )
 from beckon_plugins.devices.simulator.attention import Attention
+from beckon_plugins.devices.simulator.face import GESTURES, Face
 from beckon_plugins.devices.simulator.head import Head
 
 # In order of worth for P300, so that a smaller cap keeps the best.
@@ -25,6 +27,7 @@ SITES = (
     "Cz PO7 PO8 Pz Oz Fz P3 P4 Fp1 Fp2 C3 C4 F3 F4 O1 O2 "
     "F7 F8 T7 T8 P7 P8 AF3 AF4 FC1 FC2 FC5 FC6 CP1 CP2 CP5 CP6"
 )
+FACE_SITES = "Fp1 Fp2 AF3 AF4 F7 F8 T7 T8 HEOG VEOG"
 CONTACT_SETTLE_S = 0.35
 POOR_KOHM = 90.0
 IDLE_GAZE = 0.5  # somebody who is not attending is looking at the keys less
@@ -32,12 +35,18 @@ IDLE_GAZE = 0.5  # somebody who is not attending is looking at the keys less
 
 class SimulatorSettings(Settings):
     channels: int = Field(8, ge=1, le=32, title="Channels")
+    face: bool = Field(
+        False, title="Face electrodes", description="Ten more, for blinks, winks, gaze and the jaw."
+    )
     response: float = Field(
         1.0,
         ge=0,
         le=3,
         title="Strength of the P300",
         description="1 is a typical person. 0 has no response.",
+    )
+    movement: float = Field(
+        1.0, ge=0, le=3, title="Strength of movements", description="0 cannot move at will."
     )
     poor_contacts: str = Field(
         "",
@@ -68,16 +77,22 @@ class Simulator(SimulatedDevice[SimulatorSettings]):
     def __init__(self, settings: SimulatorSettings) -> None:
         super().__init__(settings)
         self._attention = Attention(settings.seed or None)
+        self._scene: Scene | None = None
         self._checking: tuple[int, float] | None = None  # the input, and since when
 
     def open(self) -> Stream:
         settings, seed = self.settings, self.settings.seed or None
-        sites = SITES.split()[: settings.channels]
-        stream = Stream(float(settings.rate_hz), tuple(map(Channel, sites)))
+        sites = list(
+            dict.fromkeys(SITES.split()[: settings.channels] + FACE_SITES.split() * settings.face)
+        )
+        channels = [Channel(site, Role.EOG if "EOG" in site else Role.EEG) for site in sites]
+        stream = Stream(float(settings.rate_hz), tuple(channels))
         self._rng = np.random.default_rng(seed)
         self._kohm = self._rng.uniform(3, 8, len(sites))
         self._kohm[stream.rows(settings.poor_contacts.replace(",", " ").split())] = POOR_KOHM
         self._head = Head(sites, settings.rate_hz, settings.mains_hz, self._kohm, seed)
+        self._face = Face(self._head, settings.movement, seed)
+        self._gaze = (0.0, 0.0)
         self._started: float | None = None
         self._seconds = 0.0
         self.end_contact_check()
@@ -99,23 +114,34 @@ class Simulator(SimulatedDevice[SimulatorSettings]):
         self._checking = None
 
     def watch(self, scene: Scene, at: float) -> None:
-        noticed = self._attention.watch(scene, at)
+        reaction, at_s = self._attention.watch(scene, at), self._signal_time(at)
+        self._scene = scene
+        self._aim(at_s)
         if scene.frame.lit:
-            self._head.see_flash(self._signal_time(at), 1.0 if self.intent else IDLE_GAZE)
-        if noticed:
-            self._head.notice_flash(self._signal_time(at), noticed * self.settings.response)
+            self._head.see_flash(at_s, 1.0 if self.intent else IDLE_GAZE)
+        if reaction.p300:
+            self._head.notice_flash(at_s, reaction.p300 * self.settings.response)
+        if reaction.act in GESTURES:
+            self._face.gesture(reaction.act, at_s + reaction.delay_s)
+        elif reaction.act:
+            self._face.keep_doing(reaction.act, at_s, scene.frame.seconds)
 
     def run_errands(self, key_ids: Sequence[str]) -> None:
         self._attention.want(key_ids)
+        self._aim(self._seconds)
 
     def look_at(self, key_id: str | None) -> None:
-        self._attention.want([key_id] if key_id else [])
+        self.run_errands([key_id] if key_id else [])
 
     def gesture(self, kind: str) -> None:
-        gestures = {"blink": self._head.blink, "jaw_clench": self._head.clench}
-        if kind not in gestures:
+        if kind not in GESTURES:
             raise BeckonError(tr("The simulated patient cannot do {kind}.").format(kind=kind))
-        gestures[kind](self._seconds)
+        self._face.gesture(kind, self._seconds + 0.3)
+
+    def _aim(self, at_s: float) -> None:
+        if self._scene and (gaze := self._attention.gaze(self._scene)) and gaze != self._gaze:
+            self._gaze = gaze
+            self._face.look(at_s + self._rng.uniform(0.2, 0.35), *gaze)
 
     @property
     def intent(self) -> str | None:

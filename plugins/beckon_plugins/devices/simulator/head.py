@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import signal
 
-from beckon.api import POSITIONS, Floats
+from beckon.api import POSITIONS, Flags, Floats
 
 BACKGROUND_UV = 8.0
 ALPHA_UV = 5.0
@@ -13,6 +13,7 @@ SENSOR_NOISE_UV = 1.5
 BLINKS_A_MINUTE = 12.0
 BLINK_UV = 160.0
 P300_UV = 5.8
+SACCADE_S = 0.045
 _SOURCES = 40
 
 
@@ -23,11 +24,11 @@ class Head:
         self, sites: Sequence[str], rate_hz: int, mains_hz: int, kohm: Floats, seed: int | None
     ) -> None:
         self._places = np.array([POSITIONS[site] for site in sites])
-        self._rate_hz, self._mains_hz = rate_hz, mains_hz
+        self.rate_hz, self._mains_hz = rate_hz, mains_hz
         self._noise, self._chance = np.random.default_rng(seed).spawn(2)
         # The anatomy is the same on every day, or no calibration would outlast a connection.
         anatomy = np.random.default_rng(0).uniform(-0.8, 0.8, (_SOURCES, 2))
-        mixing = np.stack([self._spread(x, y, 0.4) for x, y in anatomy], axis=1)
+        mixing = np.stack([self.spread(x, y, 0.4) for x, y in anatomy], axis=1)
         self._mixing = mixing / np.linalg.norm(mixing, axis=1, keepdims=True)
         # A sum of low-pass filters at spaced corners is close to 1/f between them.
         self._keep = np.exp(-2 * np.pi * np.array([0.3, 1.5, 7.0, 30.0]) / rate_hz)
@@ -41,6 +42,9 @@ class Head:
         self._made = np.empty((len(sites), 0))
         self._coming = np.zeros((len(sites), 0))  # responses, from the next unread sample on
         self._read = 0
+        self._sites = list(sites)
+        self._steps: list[tuple[int, int, Floats]] = []  # first sample, length and heights
+        self._level = np.zeros((len(sites), 1))  # the sum of the steps that are over
 
     def read(self, until: int) -> Floats:
         """The (sites, samples) from the last read up to sample number `until`, in µV."""
@@ -48,35 +52,42 @@ class Head:
         while self._made.shape[1] < count:
             self._add_second()
         self._reserve(count)
-        data = self._made[:, :count] + self._coming[:, :count]
+        data = self._made[:, :count] + self._coming[:, :count] + self._level
+        for first, samples, heights_uv in self._steps:
+            data += np.outer(
+                heights_uv, np.clip((self._read + np.arange(count) - first) / samples, 0, 1)
+            )
+        while self._steps and sum(self._steps[0][:2]) < until:
+            self._level += self._steps.pop(0)[2][:, None]
         self._made, self._coming = self._made[:, count:], self._coming[:, count:]
         self._read += count
         return data
 
     def see_flash(self, at_s: float, strength: float) -> None:
         """The visual response to any flash."""
-        self._bump(at_s + 0.11, 0.02, 1.2 * strength * self._spread(0, -0.8, 0.4))
-        self._bump(at_s + 0.17, 0.025, -1.2 * strength * self._spread(0, -0.8, 0.4))
+        self.bump(at_s + 0.11, 0.02, 1.2 * strength * self.spread(0, -0.8, 0.4))
+        self.bump(at_s + 0.17, 0.025, -1.2 * strength * self.spread(0, -0.8, 0.4))
 
     def notice_flash(self, at_s: float, strength: float) -> None:
         """The N200 and P300 of an attended flash, which vary in latency and size."""
         size = strength * P300_UV * self._chance.lognormal(-0.06, 0.35)
-        sides = self._spread(-0.47, -0.65, 0.3) + self._spread(0.47, -0.65, 0.3)
-        self._bump(at_s + self._chance.normal(0.21, 0.012), 0.025, -0.6 * size * sides)
-        self._bump(at_s + self._chance.normal(0.36, 0.035), 0.06, size * self._spread(0, -0.2, 0.5))
+        sides = self.spread(-0.47, -0.65, 0.3) + self.spread(0.47, -0.65, 0.3)
+        self.bump(at_s + self._chance.normal(0.21, 0.012), 0.025, -0.6 * size * sides)
+        self.bump(at_s + self._chance.normal(0.36, 0.035), 0.06, size * self.spread(0, -0.2, 0.5))
 
-    def blink(self, at_s: float) -> None:
-        self._bump(at_s + 0.15, 0.06, BLINK_UV * self._spread(0, 1.0, 0.38))
+    def blink(self, peak_s: float, size: float = 1.0) -> None:
+        self.bump(peak_s, 0.06, size * BLINK_UV * self.spread(0, 1.0, 0.38))
 
-    def clench(self, at_s: float) -> None:
-        temples = self._spread(-0.9, 0.1, 0.6) + self._spread(0.9, 0.1, 0.6)
-        burst = self._chance.normal(0, 70, (len(temples), self._rate_hz)) * np.hanning(
-            self._rate_hz
-        )
-        self._add(round(at_s * self._rate_hz), temples[:, None] * burst)
+    def step(self, at_s: float, heights_uv: Floats) -> None:
+        """A change of level that lasts."""
+        samples = round(SACCADE_S * self.rate_hz)
+        self._steps.append((round(at_s * self.rate_hz), samples, heights_uv))
+
+    def is_site(self, name: str) -> Flags:
+        return np.array([site == name for site in self._sites])
 
     def _add_second(self) -> None:
-        rate_hz, first = self._rate_hz, self._read + self._made.shape[1]
+        rate_hz, first = self.rate_hz, self._read + self._made.shape[1]
         sources = np.zeros((_SOURCES, rate_hz))
         for index, keep in enumerate(self._keep):
             part, self._background_state[index] = signal.lfilter(
@@ -95,30 +106,35 @@ class Head:
         self._offset = drift[:, -1:]
         second = (
             BACKGROUND_UV * self._mixing @ sources
-            + ALPHA_UV * np.outer(self._spread(0, -0.7, 0.5), alpha)
+            + ALPHA_UV * np.outer(self.spread(0, -0.7, 0.5), alpha)
             + self._pickup * (self._noise.normal(0, SENSOR_NOISE_UV, shape) + 4 * hum)
             + drift
         )
         self._made = np.hstack([self._made, second])
         if self._noise.random() < BLINKS_A_MINUTE / 60:
-            self.blink(first / rate_hz + 0.1 + self._noise.random())
+            self.blink(first / rate_hz + 0.25 + self._noise.random())
 
-    def _spread(self, x: float, y: float, width: float) -> Floats:
+    def spread(self, x: float, y: float, width: float) -> Floats:
         """How much of a source at (x, y) each site picks up."""
         share: Floats = np.exp(-((self._places - (x, y)) ** 2).sum(axis=1) / (2 * width**2))
         return share
 
-    def _bump(self, peak_s: float, width_s: float, heights_uv: Floats) -> None:
-        first = round((peak_s - 3 * width_s) * self._rate_hz)
-        times = (first + np.arange(round(6 * width_s * self._rate_hz))) / self._rate_hz
-        self._add(first, np.outer(heights_uv, np.exp(-0.5 * ((times - peak_s) / width_s) ** 2)))
+    def bump(self, peak_s: float, width_s: float, heights_uv: Floats) -> None:
+        first = round((peak_s - 3 * width_s) * self.rate_hz)
+        times = (first + np.arange(round(6 * width_s * self.rate_hz))) / self.rate_hz
+        self.add(
+            first / self.rate_hz,
+            np.outer(heights_uv, np.exp(-0.5 * ((times - peak_s) / width_s) ** 2)),
+        )
 
-    def _add(self, first: int, wave: Floats) -> None:
+    def add(self, at_s: float, wave: Floats) -> None:
+        """Lay (sites, samples) over the signal from `at_s`, as far as that is still to be read."""
+        first = round(at_s * self.rate_hz)
         wave, start = wave[:, max(self._read - first, 0) :], max(first - self._read, 0)
         self._reserve(start + wave.shape[1])
         self._coming[:, start : start + wave.shape[1]] += wave
 
     def _reserve(self, samples: int) -> None:
         if (short := samples - self._coming.shape[1]) > 0:
-            room = np.zeros((len(self._places), short + self._rate_hz))
+            room = np.zeros((len(self._places), short + self.rate_hz))
             self._coming = np.hstack([self._coming, room])

@@ -5,8 +5,8 @@ from functools import cache
 import numpy as np
 
 from beckon.api import Flags, Floats
-from beckon_plugins.methods.auto_p300.noise import Weighed, whiten
-from beckon_plugins.methods.auto_p300.windows import EPOCH_S, Band, Grid
+from beckon_plugins.methods.p300.auto.noise import Weighed, whiten
+from beckon_plugins.methods.p300.auto.windows import EPOCH_S, Band, Grid
 
 JITTER_S = 0.012  # the standard deviation of the response's latency
 LATENCIES = np.linspace(-2.25, 2.25, 7)  # those tried, in standard deviations

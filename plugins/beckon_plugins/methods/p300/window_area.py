@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from beckon.api import Arrays, BeckonError, Fit, Flags, Floats, Settings, Training, find_window, tr
-from beckon_plugins.methods.epoch_method import EpochMethod, Scorer
+from beckon_plugins.methods.p300.epoch_method import EpochMethod, Scorer
 
 RESPONSE_S = 0.6
 

@@ -4,7 +4,7 @@ import numpy as np
 from pydantic import Field
 
 from beckon.api import Arrays, Flags, Floats, Settings, Training
-from beckon_plugins.methods.epoch_method import EpochMethod, Scorer
+from beckon_plugins.methods.p300.epoch_method import EpochMethod, Scorer
 
 
 class TypicalWave(Settings):

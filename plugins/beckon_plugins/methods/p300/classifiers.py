@@ -11,7 +11,7 @@ from sklearn.ensemble import RandomForestClassifier
 from sklearn.svm import SVC
 
 from beckon.api import Arrays, Flags, Floats, Settings, Training, bin_means
-from beckon_plugins.methods.epoch_method import EpochMethod, Scorer, SettingsT
+from beckon_plugins.methods.p300.epoch_method import EpochMethod, Scorer, SettingsT
 
 POINTS = 40  # 50 a second, which is all that a band ending at 25 Hz holds
 

@@ -7,6 +7,6 @@ second. A flash's score is that model's log-likelihood ratio, corrected on held-
 Arrays here have time before channels. A "step" is a sample at about 50 Hz.
 """
 
-from beckon_plugins.methods.auto_p300.method import AutoP300
+from beckon_plugins.methods.p300.auto.method import AutoP300
 
 __all__ = ["AutoP300"]

@@ -24,9 +24,9 @@ from beckon.api import (
     cut_recording,
     tr,
 )
-from beckon_plugins.methods.auto_p300 import noise, responses
-from beckon_plugins.methods.auto_p300.likelihoods import fold_numbers, likelihood_weights
-from beckon_plugins.methods.auto_p300.windows import MAX_LOST, Band, Grid, inspect, stack, swings
+from beckon_plugins.methods.p300.auto import noise, responses
+from beckon_plugins.methods.p300.auto.likelihoods import fold_numbers, likelihood_weights
+from beckon_plugins.methods.p300.auto.windows import MAX_LOST, Band, Grid, inspect, stack, swings
 
 MIN_SOUND_SHARE = 0.7  # a channel that is sound less often in the calibration is left out for good
 MIN_FLASHES = 5
@@ -35,9 +35,6 @@ BATCH = 64  # flashes weighed at once, which bounds the memory
 
 class AutoP300(Method[Settings]):
     """Learns this patient's whole response, and their noise, on every electrode."""
-
-    title = "Automatic"
-    learns_idle = True
 
     def fit(self, training: Training) -> Fit:
         grid = Grid(training.stream.rate_hz)

@@ -2,16 +2,17 @@
 
 import math
 from collections.abc import Sequence
-from enum import StrEnum
+from typing import Literal
 
 import numpy as np
 
+from beckon.contracts.method import Fit, Training
 from beckon.decoding.erp import area_under_roc
-from beckon.decoding.evidence import FlashScore
+from beckon.decoding.evidence import Evidence, FlashScore
 from beckon.decoding.stopping import Stopping
-from beckon.fitting.averages import Erp
+from beckon.fitting.averages import Erp, average
 from beckon.fitting.forecast import AccuracyCurve, Forecast, Outlook
-from beckon.settings import Settings
+from beckon.fitting.verdict import Result, Verdict
 from beckon_resources import tr
 
 MIN_USABLE_AUC = 0.65  # below this, a selection takes minutes
@@ -20,16 +21,8 @@ GOOD_SECONDS = 15.0
 GOOD_RIGHT = 0.95
 
 
-class Verdict(StrEnum):
-    GOOD = "good"
-    SLOW = "slow"
-    NONE = "none"
-
-
-class P300Result(Settings):
-    """Every figure is cross-validated: no flash is scored by a fit that saw it."""
-
-    verdict: Verdict
+class P300Result(Result):
+    signal: Literal["p300"] = "p300"
     auc: float
     targets: int
     flashes: int
@@ -39,24 +32,20 @@ class P300Result(Settings):
     curve: AccuracyCurve
     outlooks: tuple[Outlook, ...]
 
-    @property
-    def usable(self) -> bool:
-        return self.verdict != Verdict.NONE
-
     def outlook(self, caution: int) -> Outlook:
         return next(outlook for outlook in self.outlooks if outlook.caution == caution)
 
     def headline(self) -> str:
         return {
             Verdict.GOOD: tr("A clear response: this patient can select by attention."),
-            Verdict.SLOW: tr("A weak response: selection by attention will be slow."),
+            Verdict.WEAK: tr("A weak response: selection by attention will be slow."),
             Verdict.NONE: tr("No usable response: do not use attention on this calibration."),
         }[self.verdict]
 
     def advice(self) -> str:
         return {
             Verdict.GOOD: tr("Start home mode, and stay for the first few selections."),
-            Verdict.SLOW: tr(
+            Verdict.WEAK: tr(
                 "Check the electrodes, add PO7, PO8 and Oz if they are missing, and calibrate "
                 "again with more cues. If it stays weak, allow more repetitions."
             ),
@@ -67,10 +56,24 @@ class P300Result(Settings):
             ),
         }[self.verdict]
 
+    def figures(self) -> dict[str, object]:
+        seconds = round(self.outlook(Stopping().caution).seconds, 1)
+        return {
+            "auc": round(self.auc, 4),
+            "targets": self.targets,
+            "flashes": self.flashes,
+            "window_s": self.window_s,
+            "seconds_per_selection": seconds if self.usable else None,
+        }
 
-def separation(held_out: Sequence[Sequence[FlashScore]]) -> tuple[float, bool]:
+
+def flash_scores(held_out: Sequence[Sequence[Evidence]]) -> list[list[FlashScore]]:
+    return [[each for each in part if isinstance(each, FlashScore)] for part in held_out]
+
+
+def separation(held_out: Sequence[Sequence[Evidence]]) -> tuple[float, bool]:
     """The AUC over attended blocks, and whether it shows a usable response."""
-    attended = [score for part in held_out for score in part if not score.flash.idle]
+    attended = [score for part in flash_scores(held_out) for score in part if not score.flash.idle]
     labels = [bool(score.flash.is_target) for score in attended]
     targets, others = sum(labels), len(labels) - sum(labels)
     if not (targets and others):
@@ -85,23 +88,22 @@ def auc_error(auc: float, targets: int) -> float:
     return math.sqrt(max(2 * auc**2 / (1 + auc) - auc**2, 0) / max(targets, 1))
 
 
-def assess(
-    held_out: Sequence[Sequence[FlashScore]], erp: Erp, window_s: tuple[float, float] | None
-) -> P300Result:
-    forecast = Forecast(held_out)
+def assess_p300(training: Training, fitted: Fit) -> P300Result:
+    held_out = flash_scores(fitted.held_out)
+    forecast, erp = Forecast(held_out), average(training.recordings)
     auc, usable = separation(held_out)
     outlooks = forecast.outlooks()
     usual = next(outlook for outlook in outlooks if outlook.caution == Stopping().caution)
     quick = usual.right >= GOOD_RIGHT and usual.seconds <= GOOD_SECONDS
     flashes = [score.flash for part in held_out for score in part]
     return P300Result(
-        verdict=(Verdict.GOOD if quick else Verdict.SLOW) if usable else Verdict.NONE,
+        verdict=(Verdict.GOOD if quick else Verdict.WEAK) if usable else Verdict.NONE,
         auc=auc,
         targets=sum(bool(flash.is_target) for flash in flashes),
         flashes=len(flashes),
         flash_interval_s=forecast.interval_s,
         erp=erp,
-        window_s=window_s or erp.found_window_s,
+        window_s=fitted.window_s or training.window_s or erp.found_window_s,
         curve=forecast.accuracy_curve(),
         outlooks=outlooks,
     )

@@ -1,0 +1,79 @@
+"""The steps for blinks, winks and the jaw."""
+
+from functools import partial
+
+from beckon.control import calibrating
+from beckon.control.cued import CuedTask
+from beckon.desktop.steps.gesture_result import GestureResultView
+from beckon.desktop.steps.step import Step
+from beckon.desktop.workspace import Workspace
+from beckon.fitting.model import Model
+from beckon.records.store import Calibration
+from beckon_resources import tr
+from beckon_widgets.parts import button
+
+
+def other_movements() -> str:
+    return tr(
+        "It also asks you to talk, lift your brows, turn your head and chew. Do what you can."
+    )
+
+
+class _GestureStep(Step):
+    result_view = GestureResultView
+
+
+class BlinkStep(_GestureStep):
+    kind = "blink"
+    title = "Blinks"
+
+    def script(self, task: CuedTask) -> list[str]:
+        return [
+            tr("One key gets a blue frame. Blink once, as soon as it lights up."),
+            tr("For half a minute, just watch, and blink as you usually do."),
+            other_movements(),
+        ]
+
+
+class JawStep(_GestureStep):
+    kind = "jaw"
+    title = "Jaw"
+
+    def script(self, task: CuedTask) -> list[str]:
+        return [
+            tr("When the face bares its teeth, clench yours, and hold until it lets go."),
+            tr("When it blinks, blink."),
+            other_movements(),
+        ]
+
+
+class WinkStep(_GestureStep):
+    kind = "wink"
+    title = "Winks"
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self.global_button = button(tr("Global mode: use other patients' winks"), self._pool)
+        self.global_button.setToolTip(tr("No cues. Learns from the patients who agreed to share."))
+        self.instructions.add_alternative(self.global_button)
+
+    def script(self, task: CuedTask) -> list[str]:
+        return [
+            tr("Copy the face, as in a mirror: a left wink, a right wink or a blink."),
+            tr("Keep the other eye open if you can."),
+            other_movements(),
+        ]
+
+    def _pool(self) -> None:
+        patient, device = self.workspace.patient, self.workspace.connection.device
+        if patient and device:
+            work = partial(
+                calibrating.pool_winks, self.workspace.store, patient, device.stream, device.source
+            )
+            self.await_job(tr("Learning from other patients' winks…"), work, self._show_pooled)
+        else:
+            self.workspace.warn(tr("Connect the device first, under Connect."))
+
+    def _show_pooled(self, result: tuple[Calibration, Model]) -> None:
+        self.show_result(result)
+        self.workspace.warn(tr("These figures are other patients'. Try it live with this one."))

@@ -1,0 +1,39 @@
+"""The mental state step, which measures whether this patient can do it at all."""
+
+from beckon.control.cued import CuedTask
+from beckon.desktop.steps.confusion_table import ConfusionTable
+from beckon.desktop.steps.result_view import ResultView
+from beckon.desktop.steps.step import Step
+from beckon.desktop.workspace import Workspace
+from beckon.fitting.model import Model
+from beckon.fitting.state_result import StateResult
+from beckon.records.store import Calibration
+from beckon_resources import tr
+from beckon_widgets.parts import card, label
+
+
+class StateResultView(ResultView):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self.matrix, self._note = ConfusionTable(), label(role="muted", wrap=True)
+        self.set_body((card(tr("Verdicts"), self._note, (self.matrix, 1)), 1))
+
+    def show_result(self, calibration: Calibration, model: Model) -> None:
+        super().show_result(calibration, model)
+        if isinstance(result := model.header.result, StateResult):
+            self.matrix.show_confusion(result.confusion)
+        words = tr("One verdict a second, on the last 5 s at {sites}, cross-validated.")
+        self._note.setText(words.format(sites=", ".join(model.header.channels)))
+
+
+class StateStep(Step):
+    kind = "state"
+    title = "Mental state"
+    result_view = StateResultView
+
+    def script(self, task: CuedTask) -> list[str]:
+        return [
+            tr("The screen asks you to relax, concentrate, or think of nothing in particular."),
+            tr("Keep it up until the words change. Each lasts a quarter of a minute."),
+            tr("Keep your eyes open and your face still."),
+        ]

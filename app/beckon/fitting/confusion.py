@@ -1,0 +1,35 @@
+"""What was asked for against what was detected."""
+
+from collections.abc import Iterable, Sequence
+from typing import Self
+
+from beckon.settings import Settings
+
+
+class Confusion(Settings):
+    """`counts[asked][detected]`, both in the order of `kinds`."""
+
+    kinds: tuple[str, ...]
+    counts: tuple[tuple[int, ...], ...]
+
+    @classmethod
+    def of(cls, kinds: Sequence[str], pairs: Iterable[tuple[str, str]]) -> Self:
+        listed = list(pairs)
+        counts = [[listed.count((asked, detected)) for detected in kinds] for asked in kinds]
+        return cls(kinds=tuple(kinds), counts=counts)
+
+    def asked(self, kind: str) -> int:
+        return sum(self.counts[self.kinds.index(kind)])
+
+    def false(self, kind: str) -> int:
+        """How often `kind` was detected when something else was asked for."""
+        at = self.kinds.index(kind)
+        return sum(row[at] for row in self.counts) - self.counts[at][at]
+
+    def tpr(self, kind: str) -> float:
+        at = self.kinds.index(kind)
+        return self.counts[at][at] / max(self.asked(kind), 1)
+
+    def tnr(self, kind: str) -> float:
+        others = sum(map(sum, self.counts)) - self.asked(kind)
+        return 1 - self.false(kind) / max(others, 1)

@@ -1,0 +1,177 @@
+"""The account of a calibration of blinks, winks, glances or clenches."""
+
+from collections.abc import Iterator, Sequence
+from typing import Literal
+
+import numpy as np
+
+from beckon.contracts.method import Fit, Training
+from beckon.contracts.paradigm import Traits
+from beckon.decoding.epochs import bin_means
+from beckon.decoding.evidence import Gesture, kind_name
+from beckon.fitting.confusion import Confusion
+from beckon.fitting.verdict import Result, Verdict
+from beckon.settings import Settings
+from beckon.signals.recording import Recording, Span
+from beckon_resources import tr
+
+NEUTRAL = "neutral"
+_NOT_GESTURES = (NEUTRAL, "natural", "bad")
+QUIET_WINDOW_S = 1.5  # rest is judged in pieces about as long as a cue
+TEMPLATE_S = (-0.5, 0.7)
+TEMPLATE_POINTS = 60
+MIN_CUES = 3
+GOOD_RATES, USABLE_RATES = (0.85, 0.95), (0.65, 0.85)  # TPR and TNR
+MIN_REACTION_SD_S = 0.04
+
+
+class Shape(Settings):
+    """One gesture's average on the channel where it is largest. A clench shows its envelope."""
+
+    kind: str
+    site: str
+    microvolts: tuple[float, ...]
+
+    @property
+    def height_uv(self) -> float:
+        """Signed, so that it gives the polarity too."""
+        return max(self.microvolts, key=abs)
+
+
+class GestureResult(Result):
+    """`reactions_s` run from each cue to the peak of its gesture."""
+
+    signal: Literal["gestures"] = "gestures"
+    confusion: Confusion
+    verdicts: dict[str, Verdict]
+    shapes: tuple[Shape, ...]
+    thresholds_uv: tuple[float, ...]
+    reactions_s: dict[str, tuple[float, ...]]
+    natural_blinks_per_s: float | None
+
+    def traits(self) -> Traits:
+        usual, times = Traits(), np.array(self.reactions_s.get("blink", ()))
+        rate = (
+            usual.blinks_per_s if self.natural_blinks_per_s is None else self.natural_blinks_per_s
+        )
+        if len(times) < MIN_CUES:
+            return Traits(blinks_per_s=rate)
+        middle = float(np.median(times))
+        spread = 1.48 * float(np.median(np.abs(times - middle)))
+        return Traits(middle, max(spread, MIN_REACTION_SD_S), rate)
+
+    def headline(self) -> str:
+        failed = [kind_name(kind) for kind, each in self.verdicts.items() if each == Verdict.NONE]
+        if not self.verdicts:
+            return tr("Too few cued gestures to judge: a general detector stands in.")
+        if failed:
+            return tr("Not detected reliably: {kinds}.").format(kinds=", ".join(failed).lower())
+        if self.verdict == Verdict.GOOD:
+            return tr("Detected reliably: this patient can use it.")
+        return tr("Usable, but it is sometimes missed or taken for something else.")
+
+    def advice(self) -> str:
+        if self.verdict == Verdict.GOOD:
+            return tr("Let the patient try it live before going on.")
+        return tr(
+            "Check the electrodes near the eyes and temples, ask for a firmer and quicker "
+            "movement, and calibrate again. The screening can suggest another way of control."
+        )
+
+    def figures(self) -> dict[str, object]:
+        rates = {"tpr": self.confusion.tpr, "tnr": self.confusion.tnr}
+        return {
+            name: {kind: round(rate(kind), 3) for kind in self.verdicts}
+            for name, rate in rates.items()
+        }
+
+
+def assess_gestures(training: Training, fitted: Fit) -> GestureResult:
+    spans = [span for recording in training.recordings for span in recording.spans]
+    kinds = sorted({span.kind for span in spans} - set(_NOT_GESTURES))
+    pairs, natural_blinks = [], 0
+    hits: dict[str, list[tuple[Recording, Span, Gesture]]] = {kind: [] for kind in kinds}
+    for recording, evidence in zip(training.recordings, fitted.held_out, strict=True):
+        found = [each for each in evidence if isinstance(each, Gesture) and each.kind in kinds]
+        for span in (*recording.spans, *_quiet_windows(recording)):
+            slack = 0.0 if span.kind in _NOT_GESTURES else 0.15 if span.duration else 1.0
+            inside = [g for g in found if span.onset - slack <= g.peak < span.end + slack]
+            own = [gesture for gesture in inside if gesture.kind == span.kind]
+            if span.kind == "natural":
+                natural_blinks += sum(gesture.kind == "blink" for gesture in inside)
+            elif span.kind in kinds or span.kind == "quiet":
+                asked = NEUTRAL if span.kind == "quiet" else span.kind
+                pairs.append((asked, (own or inside)[0].kind if inside else NEUTRAL))
+                if own:
+                    hits[span.kind].append((recording, span, own[0]))
+    natural_s = sum(span.duration for span in spans if span.kind == "natural")
+    blinks_per_s = natural_blinks / natural_s if natural_s and "blink" in kinds else None
+    confusion = Confusion.of([*kinds, NEUTRAL], pairs)
+    verdicts = {
+        kind: _verdict(confusion, kind, blinks_per_s or 0.0)
+        for kind in kinds
+        if confusion.asked(kind) >= MIN_CUES
+    }
+    return GestureResult(
+        verdict=_overall(verdicts),
+        confusion=confusion,
+        verdicts=verdicts,
+        shapes=[shape for kind in kinds if (shape := _shape(kind, hits[kind]))],
+        thresholds_uv=fitted.thresholds_uv,
+        reactions_s={kind: [g.peak - span.onset for _, span, g in hits[kind]] for kind in kinds},
+        natural_blinks_per_s=blinks_per_s,
+    )
+
+
+def _quiet_windows(recording: Recording) -> Iterator[Span]:
+    """Neutral and unlabelled signal, in pieces."""
+    taken = [
+        (span.onset - (0 if span.duration else 1), span.end + (0 if span.duration else 1))
+        for span in recording.spans
+        if span.kind != NEUTRAL
+    ]
+    free_from = 0.0
+    for start, end in (*sorted(taken), (recording.seconds, recording.seconds)):
+        for piece in range(int(max(start - free_from, 0) / QUIET_WINDOW_S)):
+            yield Span(free_from + piece * QUIET_WINDOW_S, QUIET_WINDOW_S, "quiet")
+        free_from = max(free_from, end)
+
+
+def _verdict(confusion: Confusion, kind: str, blinks_per_s: float) -> Verdict:
+    tpr, tnr = confusion.tpr(kind), confusion.tnr(kind)
+    if kind == "blink":  # a natural blink during rest is a true blink, which timing will reject
+        tnr += 1.5 * (1 - np.exp(-blinks_per_s * QUIET_WINDOW_S))
+    for verdict, (least_tpr, least_tnr) in (
+        (Verdict.GOOD, GOOD_RATES),
+        (Verdict.WEAK, USABLE_RATES),
+    ):
+        if tpr >= least_tpr and tnr >= least_tnr:
+            return verdict
+    return Verdict.NONE
+
+
+def _overall(verdicts: dict[str, Verdict]) -> Verdict:
+    """Usable if any gesture is, except that winks work only as a pair."""
+    found = set(verdicts.values())
+    winks_alone = all(kind.startswith("wink") for kind in verdicts)
+    if found <= {Verdict.NONE} or (winks_alone and Verdict.NONE in found):
+        return Verdict.NONE
+    return Verdict.GOOD if found == {Verdict.GOOD} else Verdict.WEAK
+
+
+def _shape(kind: str, hits: Sequence[tuple[Recording, Span, Gesture]]) -> Shape | None:
+    pieces = []
+    for recording, _, gesture in hits:
+        rate_hz = recording.stream.rate_hz
+        first, end = (round((gesture.peak + offset) * rate_hz) for offset in TEMPLATE_S)
+        if first > 0 and end <= len(recording.lost):
+            piece = recording.data[:, first - 1 : end]
+            piece = np.abs(np.diff(piece)) if kind == "jaw_clench" else piece
+            pieces.append(bin_means(piece, TEMPLATE_POINTS))
+    if not pieces:
+        return None
+    mean = np.median([piece - piece[:, :8].mean(axis=1, keepdims=True) for piece in pieces], axis=0)
+    row = int(np.abs(mean).max(axis=1).argmax())
+    return Shape(
+        kind=kind, site=hits[0][0].stream.names[row], microvolts=mean[row].round(1).tolist()
+    )

@@ -1,0 +1,1 @@
+"""Methods that detect blinks, winks, glances and clenches."""

@@ -1,0 +1,85 @@
+"""What the published gesture methods share: one channel, and thresholds fitted on it."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from beckon.api import BeckonError, Flags, Floats, Recording, Training, tr
+from beckon_plugins.methods.gestures.labels import (
+    UNKNOWN,
+    check_signal,
+    count_gestures,
+    reach,
+    spans_of,
+    stretches,
+    within,
+)
+
+FEWEST_EXAMPLES = 3
+
+
+def require_examples(training: Training, kind: str) -> None:
+    check_signal(training)
+    if (count := count_gestures(training)[kind]) < FEWEST_EXAMPLES:
+        raise BeckonError(
+            tr(
+                "This method needs {fewest} examples of {kind}, and the calibration has {count}. "
+                "Calibrate again, or choose the automatic method."
+            ).format(fewest=FEWEST_EXAMPLES, kind=kind, count=count)
+        )
+
+
+def cut_examples(training: Training, traces: Sequence[Floats], kind: str) -> list[Floats]:
+    """The stretch at each span of one kind, from a (..., samples) trace for each recording."""
+    parts = [
+        part
+        for recording, trace in zip(training.recordings, traces, strict=True)
+        for part in stretches(trace, training.stream.rate_hz, recording, kind)
+    ]
+    if not parts or np.median([np.ptp(part, axis=-1).max() for part in parts]) < 0.01:
+        raise BeckonError(
+            tr("The signal shows no {kind}. Check the electrodes and calibrate again.").format(
+                kind=kind
+            )
+        )
+    return parts
+
+
+def choose_row(
+    training: Training, site: str, kind: str, filtered: Callable[[Recording], Floats]
+) -> int:
+    """The paper's site, or else the channel on which the gesture stands out most."""
+    if site.casefold() in (name.casefold() for name in training.stream.names):
+        return training.stream.rows([site])[0]
+    sizes = [np.abs(filtered(recording)) for recording in training.recordings]
+    peaks = np.median([part.max(axis=1) for part in cut_examples(training, sizes, kind)], axis=0)
+    return int((peaks / (np.median(np.hstack(sizes), axis=1) + 1)).argmax())
+
+
+def best_level(
+    levels: Floats, training: Training, kind: str, detect: Callable[[float], list[list[float]]]
+) -> float:
+    """The middle one of the levels with the best F1.
+
+    `detect` gives, for each recording, the seconds of the gestures that a level finds.
+    """
+    scores = np.array([_f1(training, kind, detect(level)) for level in levels])
+    best = levels[scores == scores.max()]
+    return float(best[len(best) // 2])
+
+
+def _f1(training: Training, kind: str, found: list[list[float]]) -> float:
+    hits = total = 0
+    for recording, moments in zip(training.recordings, map(np.array, found), strict=True):
+        spans = spans_of(recording, kind)
+        for start, end in map(reach, spans):
+            hits += int(((moments >= start) & (moments <= end)).any())
+        is_judged = within(moments, recording, [kind]) | ~within(moments, recording, UNKNOWN)
+        total += len(spans) + int(is_judged.sum())
+    return 2 * hits / max(total, 1)
+
+
+def switches(is_high: Flags, is_low: Flags, is_on: bool) -> list[int]:
+    """Where a switch with hysteresis changes: on at a high value, and off again at a low one."""
+    decisive = np.flatnonzero(is_high | is_low)
+    return list(decisive[np.diff(is_high[decisive], prepend=is_on)].tolist())

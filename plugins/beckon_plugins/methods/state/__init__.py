@@ -1,0 +1,1 @@
+"""Methods that tell mental states apart."""

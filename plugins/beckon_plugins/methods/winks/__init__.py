@@ -1,0 +1,1 @@
+"""The wink classifiers of the Emotiv eyewink paper."""
