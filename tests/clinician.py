@@ -88,7 +88,8 @@ class Clinician:
         pick(page.device.box, device)
         for name, value in settings.items():
             editor = page.device.form.editor(name)
-            editor.setText(value) if isinstance(value, str) else editor.setValue(value)
+            setter = {str: "setText", bool: "setChecked"}.get(type(value), "setValue")
+            getattr(editor, setter)(value)
         click(page.connect_button)
         wait_until(lambda: self.connection.health)
 

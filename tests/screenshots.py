@@ -104,12 +104,53 @@ def tour(user, shoot):
     shoot("sessions")
 
 
+def face_tour(user, shoot):
+    user.connect(face=True, channels=8, response=1.5)
+    page, window = user.page("calibrate"), user.patient_window
+    click(page.steps["p300"].result.back_button)
+    for kind in ("screening", "blink", "wink", "jaw", "state", "gaze"):
+        pick(page.alone, kind)
+        click(page.alone_button)
+        step = page.steps[kind]
+        shoot(f"{kind}-instructions")
+        click(step.instructions.start_button)
+        if kind == "wink":
+            wait_until(lambda: window.picture.face == "wink_left")
+            shoot("patient-wink", settle=0)
+        wait_until(step.result.isVisible)
+        shoot(f"{kind}-result")
+        if kind == "blink":
+            click(step.result.try_button)
+            wait_until(lambda step=step: step.try_out.table.rowCount() >= 3)
+            shoot("try-out")
+            click(step.try_out.done_button)
+        click(step.result.back_button)
+    for paradigm in ("switch-scan", "two-pane"):
+        pick(user.page("calibrate").control.paradigm.box, paradigm)
+        shoot(f"set-up-{paradigm}")
+        if paradigm == "two-pane":
+            step = page.open_step("p300")
+            step.begin()
+            click(step.instructions.start_button)
+            click(step.result.back_button)
+        user.events.clear()
+        home = user.start_home()
+        QTest.keyClick(home.monitor.board, Qt.Key.Key_E)
+        wait_until(lambda: len(user.seen(Acted)) == 2)
+        wait_until(
+            lambda home=home: home.monitor.board.picture.lit or home.monitor.board.picture.marked
+        )
+        shoot(f"home-{paradigm}", settle=0.05)
+        click(home.stop_button)
+        wait_until(lambda: not user.connection.session)
+
+
 def main(folder):
     app = QApplication([])
     screen = app.primaryScreen()
     folder.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory() as data:
-        user = Clinician(Path(data), speed=6)
+        user = Clinician(Path(data), speed=10)
         user.window.setGeometry(screen.geometry())
 
         def shoot(name, settle=0.3):
@@ -121,6 +162,7 @@ def main(folder):
 
         try:
             tour(user, shoot)
+            face_tour(user, shoot)
         finally:
             user.quit()
 

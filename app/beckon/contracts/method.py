@@ -50,7 +50,13 @@ class Fit:
 
 
 class Decoder(ABC):
-    """Scores one signal from its start. It is causal, and chunk size changes no result."""
+    """Scores one signal from its start. It is causal, and chunk size changes no result.
+
+    `vital_rows` are channels without any one of which it falls silent. The engine then tells the
+    patient and the carer, as it does when every channel is dead.
+    """
+
+    vital_rows: Sequence[int] = ()
 
     @abstractmethod
     def feed(self, chunk: Chunk, flashes: Sequence[Flash]) -> Sequence[Evidence]:

@@ -25,6 +25,9 @@ class Engine:
         from_the_head = [row for row, c in enumerate(stream.channels) if c.role != Role.AUX]
         # Selection cannot go on if every row of any one of these is dead.
         self.vital_rows = [rows for _, rows in self._decoders] or [from_the_head]
+        self.vital_rows += [
+            [rows[at]] for decoder, rows in self._decoders for at in decoder.vital_rows
+        ]
         self._scores_flashes = any(model.header.signal == "p300" for model in models)
         self._blinks = BlinkCounter()
         self._new_flashes: list[Flash] = []

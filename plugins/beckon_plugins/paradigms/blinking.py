@@ -43,7 +43,7 @@ MEMORY_S = 60.0  # how far back the rate of natural blinks is counted
 # In natural-log odds, of "blinks at this key's flashes" against "blinks as it happens":
 CANDIDATE = 0.3
 LEAD = 2.5  # over the next key
-UNASKED_MARGIN = 4.5  # on top of the dial's odds, since natural blinks try their luck all day
+UNASKED_MARGIN = 3.8  # on top of the dial's odds, since natural blinks try their luck all day
 
 
 class BlinkTiming(Settings):
@@ -115,7 +115,8 @@ class _Blinking(Paradigm[BlinkTiming]):
             max(3 * sd_s, MIN_INTERVAL_S),
             self.traits.reaction_s + 3 * sd_s + DETECTION_S,
         )
-        needed = math.log(stopping.odds) + UNASKED_MARGIN
+        # A blink in time with a line is a stroke of luck for each of its keys.
+        needed = math.log(stopping.odds * max(map(len, groups))) + UNASKED_MARGIN
         yield from play(log, self._opening())
         odds, ends_at, rate = np.zeros(keys), log.now + self.scan_s, self._natural_rate(log.now)
         while (candidates := np.flatnonzero(odds > CANDIDATE)).size or log.now < ends_at:
@@ -123,7 +124,8 @@ class _Blinking(Paradigm[BlinkTiming]):
                 break  # two keys have stayed level
             if candidates.size:
                 singles = [(int(key),) for key in rng.permutation(candidates)]
-                pause = Frame(Phase.DARK, float(rng.uniform(0.0, 0.25)))
+                # Blinks in quick, steady succession would keep step with a steady pause.
+                pause = Frame(Phase.DARK, float(rng.uniform(0, 0.25 + 2 * max(rate - 0.6, 0))))
                 frames = [pause, *_flashes(singles, FLASH_S, 1.5 * interval_s)]
             else:
                 rounds = math.ceil((ends_at - log.now) / (len(groups) * interval_s))

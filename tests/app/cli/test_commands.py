@@ -96,11 +96,19 @@ def test_the_demo_runs_its_errands_stays_quiet_and_is_recorded(beckon):
         "--preset laport-p300",
         "--preset laport-p300 --paradigm row-column",
         "--preset akram",
+        "--paradigm blink-single",
+        "--paradigm blink-row-column",
+        "--paradigm switch-scan",
+        "--paradigm wink",
+        "--paradigm two-pane",
+        "--preset laport-blink",
+        "--preset eyewink",
+        "--preset postelnicu",
     ],
 )
 def test_every_paradigm_and_preset_runs_the_demo(beckon, flags):
     summary = beckon("demo", "--headless", *flags.split())[-1]
-    if "preset" in flags:  # the papers' methods always select, and sometimes err
+    if "preset" in flags:  # the papers' methods are weaker, and sometimes err
         assert summary["right"] > summary["wrong"]
     else:
         assert (summary["right"], summary["wrong"]) == (summary["intended"], 0)

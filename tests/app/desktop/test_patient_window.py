@@ -1,5 +1,6 @@
 import ctypes.util
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -100,20 +101,31 @@ def test_without_sound_it_goes_on_and_tells_the_clinician(
     wait_until(lambda: returning.seen(Acted))
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="captures sound through ALSA")
-def test_a_cue_reaches_the_sound_device_at_its_pitch(qapp, monkeypatch, tmp_path):
-    if not ctypes.util.find_library("portaudio"):
-        pytest.skip("PortAudio is not installed")
+def captured(qapp, monkeypatch, tmp_path, use):
     (tmp_path / "alsa.conf").write_text(
         f'pcm.!default {{ type file slave.pcm {{ type null }} file "{tmp_path}/out" format raw }}'
     )
     monkeypatch.setenv("ALSA_CONFIG_PATH", str(tmp_path / "alsa.conf"))
     speaker = Speaker(qapp)
-    speaker.play(Sound.CUE)
+    use(speaker)
     speaker.close()
-    heard = np.fromfile(tmp_path / "out", np.int16)
+    return np.fromfile(tmp_path / "out", np.int16)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="captures sound through ALSA")
+def test_a_cue_reaches_the_sound_device_at_its_pitch(qapp, monkeypatch, tmp_path):
+    if not ctypes.util.find_library("portaudio"):
+        pytest.skip("PortAudio is not installed")
+    heard = captured(qapp, monkeypatch, tmp_path, lambda speaker: speaker.play(Sound.CUE))
     pitch_hz = np.abs(np.fft.rfft(heard)).argmax() * RATE_HZ / len(heard)
     assert pitch_hz == pytest.approx(660, abs=10)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="captures sound through ALSA")
+def test_a_label_that_looks_like_an_option_is_spoken(qapp, monkeypatch, tmp_path):
+    if not (ctypes.util.find_library("portaudio") and shutil.which("espeak-ng")):
+        pytest.skip("needs PortAudio and espeak-ng")
+    assert np.abs(captured(qapp, monkeypatch, tmp_path, lambda s: s.say("--version"))).max() > 3000
 
 
 @pytest.mark.skipif(os.name != "posix", reason="ends the program with a POSIX signal")

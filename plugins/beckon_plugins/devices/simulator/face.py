@@ -51,7 +51,10 @@ class Face:
             hertz, height_uv = STATES[activity]
             count = round(seconds * self._head.rate_hz)
             phase = np.cumsum(self._rng.normal(hertz, 4, count)) * 2 * np.pi / self._head.rate_hz
-            self._head.add(at_s, np.outer(height_uv * self._head.spread(0, 0, 1), np.sin(phase)))
+            self._head.add(
+                at_s,
+                np.outer(self._strength * height_uv * self._head.spread(0, 0, 1), np.sin(phase)),
+            )
             return
         period_s = {"talk": 0.45, "chew": 0.8}.get(activity, 1.7)
         for moment_s in np.arange(at_s + 0.5, at_s + seconds - 0.5, period_s).tolist():

@@ -56,6 +56,7 @@ class BandRegions(Method[BandRegionsSettings]):
     title = "Band regions"
     settings_model = BandRegionsSettings
     signals = ("gestures",)
+    only_for = ("jaw",)
     sites = ("Fp1",)
 
     def fit(self, training: Training) -> Fit:

@@ -66,6 +66,7 @@ class Template(Method[TemplateSettings]):
     title = "Blink template"
     settings_model = TemplateSettings
     signals = ("gestures",)
+    only_for = ("blink",)
     sites = ("Fp1",)
 
     def fit(self, training: Training) -> Fit:

@@ -54,6 +54,7 @@ class TwoThreshold(Method[TwoThresholdSettings]):
     title = "Two thresholds"
     settings_model = TwoThresholdSettings
     signals = ("gestures",)
+    only_for = ("blink",)
     sites = ("Fp2",)
 
     def fit(self, training: Training) -> Fit:

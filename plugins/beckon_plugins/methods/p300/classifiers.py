@@ -12,6 +12,7 @@ from sklearn.svm import SVC
 
 from beckon.api import Arrays, Flags, Floats, Settings, Training, bin_means
 from beckon_plugins.methods.p300.epoch_method import EpochMethod, Scorer, SettingsT
+from beckon_plugins.methods.trees import Trees, forest_arrays
 
 POINTS = 40  # 50 a second, which is all that a band ending at 25 Hz holds
 
@@ -44,34 +45,11 @@ class Forest(_Akram[ForestSettings]):
 
     def learn(self, epochs: Floats, is_target: Flags, training: Training) -> Arrays:
         forest = RandomForestClassifier(self.settings.trees, random_state=0)
-        trees = [each.tree_ for each in forest.fit(_joined(epochs), is_target).estimators_]
-        roots = np.cumsum([0] + [tree.node_count for tree in trees[:-1]])
-        children = []
-        for root, tree in zip(roots, trees, strict=True):
-            pair = np.stack([tree.children_left, tree.children_right], axis=1)
-            # A leaf leads to itself, so that all trees can be walked in step.
-            children.append(root + np.where(pair < 0, np.arange(tree.node_count)[:, None], pair))
-        return {
-            "roots": roots.astype(float),
-            "depth": np.array(max(tree.max_depth for tree in trees), float),
-            "children": np.concatenate(children).astype(float),
-            "feature": np.concatenate([tree.feature.clip(0) for tree in trees]).astype(float),
-            "threshold": np.concatenate([tree.threshold for tree in trees]),
-            "vote": np.concatenate([tree.value[:, 0, 1] for tree in trees]),
-        }
+        return forest_arrays(forest.fit(_joined(epochs), is_target))
 
     def scorer(self, arrays: Arrays) -> Scorer:
-        roots, children, feature = (arrays[n].astype(int) for n in ("roots", "children", "feature"))
-        threshold, vote, depth = arrays["threshold"], arrays["vote"], int(arrays["depth"])
-
-        def score(epochs: Floats) -> Floats:
-            features = _joined(epochs).astype(np.float32)  # as the trees saw them
-            nodes, each = np.tile(roots, (len(epochs), 1)), np.arange(len(epochs))[:, None]
-            for _ in range(min(depth, len(vote))):
-                nodes = children[nodes, (features[each, feature[nodes]] > threshold[nodes]) * 1]
-            return np.asarray(vote[nodes].mean(axis=1))
-
-        return score
+        forest = Trees(arrays)
+        return lambda epochs: forest.vote(_joined(epochs))
 
 
 class Svm(_Akram[Settings]):

@@ -39,6 +39,7 @@ class GestureDecoder(Decoder):
 
     def __init__(self, stream: Stream, arrays: Arrays) -> None:
         self._rows = arrays["rows"].astype(int).tolist()
+        self.vital_rows = self._rows
         self._framer = Framer(stream.pick(self._rows))
         self._rate_hz = stream.rate_hz
         self._detectors = unpack(arrays)

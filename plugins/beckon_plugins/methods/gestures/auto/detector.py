@@ -8,9 +8,9 @@ import numpy as np
 from beckon.api import Arrays, Flags, Floats
 from beckon_plugins.methods.gestures.auto.faults import is_faulty
 from beckon_plugins.methods.gestures.auto.features import describe, rise_and_fall
-from beckon_plugins.methods.gestures.auto.forest import Forest
 from beckon_plugins.methods.gestures.auto.frames import BEFORE, MUSCLE, SLOW, mix
 from beckon_plugins.methods.gestures.labels import CLENCH
+from beckon_plugins.methods.trees import Trees
 
 _LEAST_FALL = 0.75  # of its rise, for a wave to be a blink without trees to say so
 _LEAST_VOTE = 0.55  # over a half, since a false command costs more than a missed one
@@ -43,8 +43,8 @@ class Detector:
         return is_gesture & ~is_faulty(self.kind, windows, self.weights)
 
     @cached_property
-    def _forest(self) -> Forest:
-        return Forest(self.trees)
+    def _forest(self) -> Trees:
+        return Trees(self.trees)
 
     def _is_held(self, muscle: Floats) -> Flags:
         """Strong to the window's end, which the bursts of chewing and talking are not."""

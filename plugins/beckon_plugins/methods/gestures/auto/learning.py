@@ -3,13 +3,13 @@
 from collections.abc import Collection
 
 import numpy as np
+from sklearn.ensemble import ExtraTreesClassifier
 
 from beckon.api import Arrays, BeckonError, Floats, tr
 from beckon_plugins.methods.gestures.auto.candidates import RISE
 from beckon_plugins.methods.gestures.auto.detector import Detector, pack
 from beckon_plugins.methods.gestures.auto.examples import collect
 from beckon_plugins.methods.gestures.auto.features import describe
-from beckon_plugins.methods.gestures.auto.forest import grow
 from beckon_plugins.methods.gestures.auto.frames import BEFORE, MUSCLE, mix
 from beckon_plugins.methods.gestures.auto.sites import (
     Framed,
@@ -20,7 +20,9 @@ from beckon_plugins.methods.gestures.auto.sites import (
 from beckon_plugins.methods.gestures.auto.uncalibrated import stand_ins
 from beckon_plugins.methods.gestures.auto.variations import multiply
 from beckon_plugins.methods.gestures.labels import BLINK, CLENCH
+from beckon_plugins.methods.trees import forest_arrays
 
+_TREES, _LEAF = 60, 3
 _LEAST_RISE = 0.3  # of the gesture's usual rise
 _RELEASE_LEVEL = 0.2  # of the way from rest to the usual clench
 _AFTER = {BLINK: 17, CLENCH: 27, "wink_left": 15, "wink_right": 15}  # frames to wait
@@ -55,7 +57,10 @@ def _learn_kind(kind: str, framed: Framed, weights: Floats) -> Detector | None:
         return None
     gestures, others = multiply(kind, examples.gestures, examples.others)
     features = describe(kind, np.concatenate([gestures, others]), weights)
-    trees = grow(features, np.arange(len(features)) < len(gestures))
+    forest = ExtraTreesClassifier(
+        _TREES, min_samples_leaf=_LEAF, class_weight="balanced", random_state=0
+    )
+    trees = forest_arrays(forest.fit(features, np.arange(len(features)) < len(gestures)))
     release_uv = 0.0
     if kind == CLENCH:
         rest_uv = float(background_uv(framed, MUSCLE) @ weights)

@@ -1,20 +1,15 @@
-"""Extremely randomised trees, fitted by scikit-learn and kept as plain arrays."""
+"""A forest that scikit-learn has fitted, kept and applied as plain arrays."""
+
+from typing import Any
 
 import numpy as np
-from sklearn.ensemble import ExtraTreesClassifier
 
-from beckon.api import Arrays, Flags, Floats
-
-_TREES = 60
-_LEAF = 3
+from beckon.api import Arrays, Floats
 
 
-def grow(features: Floats, is_gesture: Flags) -> Arrays:
-    """Fit (examples, features) to their (examples,) labels."""
-    forest = ExtraTreesClassifier(
-        _TREES, min_samples_leaf=_LEAF, class_weight="balanced", random_state=0
-    )
-    trees = [each.tree_ for each in forest.fit(features, is_gesture).estimators_]
+def forest_arrays(forest: Any) -> Arrays:
+    """Of a forest fitted to two classes."""
+    trees = [each.tree_ for each in forest.estimators_]
     roots = np.cumsum([0] + [tree.node_count for tree in trees[:-1]])
     children = []
     for root, tree in zip(roots, trees, strict=True):
@@ -31,8 +26,8 @@ def grow(features: Floats, is_gesture: Flags) -> Arrays:
     }
 
 
-class Forest:
-    """Applies what `grow` made."""
+class Trees:
+    """Applies what `forest_arrays` made."""
 
     def __init__(self, arrays: Arrays) -> None:
         self._roots = arrays["roots"].astype(int)
@@ -43,10 +38,11 @@ class Forest:
         self._depth = min(int(arrays["depth"]), len(self._vote))
 
     def vote(self, features: Floats) -> Floats:
-        """For each of (examples, features), the share of the trees that see the gesture."""
+        """For each of (examples, features), the share of the trees that vote for the second class."""
+        rounded = features.astype(np.float32)  # as the trees saw them
         nodes = np.tile(self._roots, (len(features), 1))
         each = np.arange(len(features))[:, None]
         for _ in range(self._depth):
-            above = features[each, self._feature[nodes]] > self._threshold[nodes]
+            above = rounded[each, self._feature[nodes]] > self._threshold[nodes]
             nodes = self._children[nodes, above.astype(int)]
         return np.asarray(self._vote[nodes].mean(axis=1))
