@@ -9,7 +9,7 @@ from beckon.control.clock import real_time
 from beckon.desktop.main_window import MainWindow
 from beckon.records.store import Store
 
-PATIENCE_S = 90
+PATIENCE_S = 60
 
 
 def wait_until(condition):
@@ -109,5 +109,8 @@ class Clinician:
     def start_home(self):
         page = self.page("home")
         click(page.start_button)
-        wait_until(lambda: self.connection.running("home") and page.monitor.board.picture.lit)
+        board = page.monitor.board
+        wait_until(
+            lambda: self.connection.running("home") and board.picture.message != "Not started"
+        )
         return page

@@ -51,10 +51,15 @@ def assess_gaze(training: Training, fitted: Fit) -> GazeResult:
     for recording, evidence in zip(training.recordings, fitted.held_out, strict=True):
         estimates = [each for each in evidence if isinstance(each, Gaze)]
         times = [each.time for each in estimates]
+        offset_deg = 0.0
         for span in recording.spans:
             latest = int(np.searchsorted(times, min(span.onset + SETTLED_S, span.end), "right")) - 1
-            if span.kind == "gaze" and span.angle_deg is not None and latest >= 0:
-                points.append((span.angle_deg, round(estimates[latest].angle_deg, 2)))
+            if span.kind != "gaze" or span.angle_deg is None or latest < 0:
+                continue
+            if (span.angle_deg, span.vertical_deg) == (0, 0):
+                offset_deg = estimates[latest].angle_deg  # as home mode re-centres
+            else:
+                points.append((span.angle_deg, round(estimates[latest].angle_deg - offset_deg, 2)))
     if not points:
         raise BeckonError(tr("No event has an angle_deg, so there is no gaze to learn."))
     target, estimate = np.array(points).T

@@ -1,17 +1,21 @@
 """The account of a calibration of mental states: can this person do it at all?"""
 
 import math
+from collections import defaultdict
+from statistics import fmean
 from typing import Literal
 
 from beckon.contracts.method import Fit, Training
 from beckon.decoding.evidence import MentalState
 from beckon.fitting.confusion import Confusion
 from beckon.fitting.verdict import Result, Verdict
+from beckon.signals.recording import Span
 from beckon_resources import tr
 
 WINDOW_S = 5.0
-GOOD_ACCURACY, USABLE_ACCURACY = 0.9, 0.75
-MIN_STANDARD_ERRORS = 2.0  # above chance, counting only windows that do not overlap
+SLACK_S = 0.02
+GOOD_ACCURACY = 0.9
+MAX_LUCK = 0.05
 
 
 class StateResult(Result):
@@ -25,12 +29,12 @@ class StateResult(Result):
         return {
             Verdict.GOOD: tr("This patient's mental states can be told apart."),
             Verdict.WEAK: tr("This patient's mental states can be told apart, but not always."),
-            Verdict.NONE: tr("This patient's mental states cannot be told apart."),
+            Verdict.NONE: tr("This patient's mental states cannot be told apart with confidence."),
         }[self.verdict]
 
     def advice(self) -> str:
         words = tr("{accuracy:.0%} of verdicts were right, where guessing gives {chance:.0%}.")
-        figures = words.format(accuracy=self.accuracy, chance=1 / len(self.confusion.kinds))
+        figures = words.format(accuracy=self.accuracy, chance=1 / max(len(self.confusion.kinds), 1))
         if self.usable:
             return f"{figures} " + tr("Expect less on another day.")
         return f"{figures} " + tr("That is common, and no fault of theirs. Do not rely on it.")
@@ -40,22 +44,37 @@ class StateResult(Result):
 
 
 def assess_state(training: Training, fitted: Fit) -> StateResult:
-    pairs, separate_windows = [], 0
+    """Usable means halfway from chance to perfect, every state mostly right, and beyond luck."""
+    pairs: list[tuple[str, str]] = []
+    takes: dict[str, list[Span]] = defaultdict(list)
     for recording, evidence in zip(training.recordings, fitted.held_out, strict=True):
-        for span in (span for span in recording.spans if span.kind != "bad"):
-            within = [
-                (span.kind, each.kind)
-                for each in evidence
-                if isinstance(each, MentalState) and span.onset + WINDOW_S <= each.time <= span.end
-            ]
-            pairs += within
-            separate_windows += math.ceil(len(within) / WINDOW_S)
-    kinds = sorted({kind for pair in pairs for kind in pair}) or ["neutral"]
-    confusion, chance = Confusion.of(kinds, pairs), 1 / len(kinds)
-    accuracy = sum(map(confusion.tpr, kinds)) / len(kinds)
-    luck = MIN_STANDARD_ERRORS * math.sqrt(chance * (1 - chance) / max(separate_windows, 1))
-    if accuracy <= chance + luck or accuracy < USABLE_ACCURACY:
-        verdict = Verdict.NONE
-    else:
+        verdicts = [each for each in evidence if isinstance(each, MentalState)]
+        for span in (s for s in recording.spans if s.kind != "bad" and s.duration >= WINDOW_S):
+            first, last = span.onset + WINDOW_S - SLACK_S, span.end + SLACK_S
+            pairs += [(span.kind, each.kind) for each in verdicts if first <= each.time <= last]
+            takes[span.kind].append(span)
+    confusion = Confusion.of(sorted(takes), pairs)
+    recalls = [confusion.tpr(kind) for kind in takes] or [0.0]
+    accuracy, chance = fmean(recalls), 1 / len(recalls)
+    beyond_luck = len(takes) > 1 and _luck(accuracy, chance, _trials(takes)) <= MAX_LUCK
+    if beyond_luck and accuracy >= (1 + chance) / 2 and min(recalls) > 0.5:
         verdict = Verdict.GOOD if accuracy >= GOOD_ACCURACY else Verdict.WEAK
+    else:
+        verdict = Verdict.NONE
     return StateResult(verdict=verdict, confusion=confusion, accuracy=accuracy)
+
+
+def _trials(takes: dict[str, list[Span]]) -> int:
+    """A take's windows are not independent: it is one trial, unless it is the only one."""
+    each = (
+        len(own) if len(own) > 1 else int(own[0].duration // WINDOW_S) for own in takes.values()
+    )
+    return len(takes) * min(*each, 100)
+
+
+def _luck(accuracy: float, chance: float, trials: int) -> float:
+    """The probability of doing this well by guessing."""
+    return sum(
+        math.comb(trials, right) * chance**right * (1 - chance) ** (trials - right)
+        for right in range(round(accuracy * trials), trials + 1)
+    )

@@ -38,7 +38,7 @@ class Trees:
         self._depth = min(int(arrays["depth"]), len(self._vote))
 
     def vote(self, features: Floats) -> Floats:
-        """For each of (examples, features), the share of the trees that vote for the second class."""
+        """For each of (examples, features), the share of the vote for the second class."""
         rounded = features.astype(np.float32)  # as the trees saw them
         nodes = np.tile(self._roots, (len(features), 1))
         each = np.arange(len(features))[:, None]

@@ -116,7 +116,7 @@ class StateMethod(Method[Settings]):
 class _StateDecoder(Decoder):
     def __init__(self, method: StateMethod, stream: Stream, arrays: Arrays) -> None:
         self._method, self._arrays, self._rate_hz = method, arrays, stream.rate_hz
-        self._rows = arrays["rows"].astype(int).tolist()
+        self.vital_rows = self._rows = arrays["rows"].astype(int).tolist()
         self._windows = SlidingWindows(stream.pick(self._rows), WINDOW_S, 1.0)
         self._kinds = {
             int(array.item()): name.removeprefix(KIND_PREFIX)

@@ -40,6 +40,7 @@ class WinkNetwork(Method[Settings]):
     """Band powers go in, and the signs of three outputs spell left, right or neutral."""
 
     signals = ("gestures",)
+    only_for = ("wink",)
     sites = ("AF3", "AF4", "F7", "F8", "T7", "T8")
 
     @abstractmethod
@@ -155,7 +156,7 @@ class Mlp(WinkNetwork):
 class _WinkDecoder(Decoder):
     def __init__(self, network: WinkNetwork, stream: Stream, arrays: Arrays) -> None:
         self._network, self._arrays = network, arrays
-        self._rows = arrays["rows"].astype(int).tolist()
+        self.vital_rows = self._rows = arrays["rows"].astype(int).tolist()
         self._analyser, self._ballot = Analyser(stream.pick(self._rows)), Ballot()
 
     def feed(self, chunk: Chunk, flashes: Sequence[Flash]) -> list[Gesture]:

@@ -12,7 +12,7 @@ from beckon_plugins.methods.gaze.auto.saccades import SaccadeFinder
 from beckon_plugins.methods.gaze.auto.tracker import MAPS, to_degrees
 
 THRESHOLD_SD = 4.0
-MIN_SACCADE_DEG = 1.8  # smaller ones only keep the eyes on the same spot
+MIN_SACCADE_DEG = 1.5  # smaller ones only keep the eyes on the same spot
 MAX_SACCADE_DEG = 120.0  # anything larger is an electrode's doing
 LID_FACTOR = 1.3  # times the calibration's largest vertical jump
 DECAYS_PER_S = (0.0, 0.3, 0.6, 1.0, 2.0, 3.0)  # amplifiers that pass DC, up to a 0.5 Hz high-pass

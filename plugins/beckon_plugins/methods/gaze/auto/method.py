@@ -63,7 +63,7 @@ class AutoGaze(Method[Settings]):
 
 class _GazeDecoder(Decoder):
     def __init__(self, stream: Stream, arrays: Arrays) -> None:
-        self._rows = arrays["rows"].astype(int).tolist()
+        self.vital_rows = self._rows = arrays["rows"].astype(int).tolist()
         self._framer, self._tracker = Framer(stream.pick(self._rows)), Tracker(arrays)
 
     def feed(self, chunk: Chunk, flashes: Sequence[Flash]) -> list[Gaze]:
