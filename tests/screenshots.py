@@ -106,6 +106,7 @@ def tour(user, shoot):
 
 def face_tour(user, shoot):
     user.connect(face=True, channels=8, response=1.5)
+    user.workspace.change_equipment(monitor=None)
     page, window = user.page("calibrate"), user.patient_window
     click(page.steps["p300"].result.back_button)
     for kind in ("screening", "blink", "wink", "jaw", "state", "gaze"):
@@ -134,6 +135,7 @@ def face_tour(user, shoot):
             click(step.instructions.start_button)
             click(step.result.back_button)
         user.events.clear()
+        pick(user.page("home").screen_picker, "workstation")
         home = user.start_home()
         QTest.keyClick(home.monitor.board, Qt.Key.Key_E)
         wait_until(lambda: len(user.seen(Acted)) == 2)

@@ -36,9 +36,18 @@ def test_a_second_sos_does_not_cancel_the_first(home):
 
 def test_the_phone_dials_calls_and_hangs_up(home):
     assert [use(home, "phone", "digit", digit)[1] for digit in "42"] == ["4", "42"]
-    assert use(home, "phone", "call") == (Status.DONE, "Calling (practice only)")
+    assert use(home, "phone", "dial") == (Status.DONE, "Calling (practice only)")
     assert use(home, "phone", "digit", "1")[0] == Status.FAILED
     assert use(home, "phone", "off") == (Status.DONE, "Call ended")
+
+
+@pytest.mark.parametrize("then", [["call"], ["clear", "dial"]])
+def test_a_half_dialled_number_is_never_called_by_mistake(home, then):
+    use(home, "phone", "digit", "9")
+    assert [use(home, "phone", command) for command in then][-1] == (
+        Status.FAILED,
+        "No number to call",
+    )
 
 
 @pytest.mark.parametrize(

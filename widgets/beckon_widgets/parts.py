@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 
 from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QBoxLayout,
@@ -37,10 +38,15 @@ def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
     return widget
 
 
+class _Button(QPushButton):
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        """Not a second click, which would land on whatever has just taken this button's place."""
+
+
 def button(
     text: str, clicked: Callable[[], object], role: str = "", symbol: str = ""
 ) -> QPushButton:
-    widget = QPushButton(icon(symbol), f" {text}") if symbol else QPushButton(text)
+    widget = _Button(icon(symbol), f" {text}") if symbol else _Button(text)
     widget.setProperty("role", role)
     widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
     widget.setAutoDefault(True)  # Return presses it, as Space does

@@ -60,6 +60,8 @@ class Paradigm(Plugin[SettingsT], ABC):
     """
 
     response_settings: ClassVar[tuple[str, ...]] = ()
+    flashes: ClassVar[bool] = True  # quickly, which a seizure history bars
+    takes_switch: ClassVar[bool] = False  # Space and Return then reach it as `switch` gestures
     traits = Traits()
 
     @property

@@ -41,6 +41,8 @@ def calibration_task(
     board = workflow.boards_for(profile, control).home
     if kind == "p300":
         paradigm, lengths = workflow.paradigm_of(control), control.calibration
+        if kind not in paradigm.needs:
+            raise BeckonError(tr("To calibrate attention, first choose a paradigm that uses it."))
         rests = lengths.rests if METHODS.load(control.method(kind).name).learns_idle else 0
         board = paradigm.arrange(board, board)
         return CuedTask(board, p300_plan(board, paradigm, lengths.cues, rests, rng))
@@ -154,6 +156,8 @@ def move_window(
     control = calibration.control
     training = training_from(store, "p300", control, calibration.session_ids, window_s)
     model = train(training, control.method("p300"))
+    if calibration.usable and not model.header.result.usable:
+        raise BeckonError(tr("That window leaves no usable response, so it was not saved."))
     return store.replace_model(calibration, model), model
 
 

@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Sequence
+from dataclasses import replace
 
 from beckon.boards.frames import Frame, Phase, Scene, Sound
 from beckon.control.events import Acted, Event, Held, Hold, Recentre, Show
@@ -24,7 +25,9 @@ class Engine:
         self._decoders = [(model.decoder(), model.rows_in(stream)) for model in models]
         from_the_head = [row for row, c in enumerate(stream.channels) if c.role != Role.AUX]
         # Selection cannot go on if every row of any one of these is dead.
-        self.vital_rows = [rows for _, rows in self._decoders] or [from_the_head]
+        self.vital_rows = [rows for _, rows in self._decoders] or [
+            from_the_head
+        ] * task.needs_signal
         self.vital_rows += [
             [rows[at]] for decoder, rows in self._decoders for at in decoder.vital_rows
         ]
@@ -96,6 +99,7 @@ class Engine:
         else:
             words = tr("No signal from the headset. This will go on when it is back.")
             notice = Frame(Phase.NOTICE, text=words, sound=Sound.NOTICE)
+        notice = replace(notice, say=notice.text * self.task.spoken)
         return [*events, Show((Scene(self.task.board, notice),))]
 
     def _weigh(self, found: Sequence[Evidence]) -> list[Event]:

@@ -29,6 +29,7 @@ class HomeTask(Task):
         rng: np.random.Generator,
     ) -> None:
         self._boards, self._paradigm, self._stopping, self._rng = boards, paradigm, stopping, rng
+        self.needs_signal, self.spoken = bool(paradigm.needs), paradigm.spoken
         self._open(boards.home.id)
         self._selection = -1
         self._trial: Trial | None = None
@@ -90,7 +91,7 @@ class HomeTask(Task):
         return [choice, *self.proceed()]
 
     def _go_on(self, feedback: Frame, opens: str | None) -> Show:
-        if self._paradigm.spoken:
+        if self.spoken:
             feedback = replace(feedback, sound=None, say=feedback.text, seconds=FAILURE_FEEDBACK_S)
         scenes = [Scene(self.board, feedback)]
         if opens:

@@ -9,12 +9,13 @@ from dataclasses import dataclass
 
 from beckon.control.clock import Clock
 from beckon.control.events import Event, Fault
-from beckon.control.link import Link
+from beckon.control.link import RETRY_S, Link
 from beckon.control.rig import Rig
 from beckon.errors import BeckonError, describe
 from beckon.records.profile import Equipment
 from beckon.records.sessions import Sessions
 from beckon.registry import DEVICES
+from beckon_resources import tr
 
 POLL_S = 0.02
 
@@ -25,11 +26,16 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Disconnected:
-    """The last word of a live rig."""
+    """The last word of a live rig. `stranded` means that a fault ended a patient's home mode."""
+
+    stranded: bool = False
 
 
 class LiveRig:
-    """`report` is called on the rig's thread with each batch of events."""
+    """`report` is called on the rig's thread with each batch of events.
+
+    A `persistent` one waits for a device that is not there yet.
+    """
 
     def __init__(
         self,
@@ -37,7 +43,9 @@ class LiveRig:
         sessions: Sessions,
         clock: Clock,
         report: Callable[[Sequence[Event | Disconnected]], None],
+        persistent: bool = False,
     ) -> None:
+        self._persistent = persistent
         self._equipment, self._sessions = equipment, sessions
         self._clock, self._report = clock, report
         self._commands: queue.SimpleQueue[Command] = queue.SimpleQueue()
@@ -56,24 +64,41 @@ class LiveRig:
         self._thread.join(seconds)
 
     def _run(self) -> None:
+        stranded = False
         try:
-            choice = self._equipment.device
-            device = DEVICES.create(choice.name, choice.settings)
-            link = Link(device, self._equipment.montage, self._clock)
-            rig = Rig(link, self._sessions, self._clock, threaded=True)
-            try:
-                while not self._closing.is_set():
-                    self._obey(rig)
-                    if events := rig.step():
-                        self._report(events)
-            finally:
+            if link := self._connect():
+                rig = Rig(link, self._sessions, self._clock, threaded=True)
                 try:
-                    rig.close()
-                finally:
                     self._report(rig.take_events())
+                    while not self._closing.is_set():
+                        self._obey(rig)
+                        if events := rig.step():
+                            self._report(events)
+                finally:
+                    stranded = bool(rig.run and rig.run.session.kind == "home")
+                    try:
+                        rig.close()
+                    finally:
+                        self._report(rig.take_events())
         except Exception as error:
             self._fault(error)
-        self._report([Disconnected()])
+        self._report([Disconnected(stranded and not self._closing.is_set())])
+
+    def _connect(self) -> Link | None:
+        choice, told = self._equipment.device, False
+        device = DEVICES.create(choice.name, choice.settings)
+        while True:
+            try:
+                return Link(device, self._equipment.montage, self._clock)
+            except (BeckonError, OSError) as error:
+                if not self._persistent:
+                    raise
+                if not told:
+                    told = True
+                    words = tr("{reason} Beckon keeps trying to connect.")
+                    self._report([Fault(words.format(reason=describe(error)))])
+            if self._closing.wait(RETRY_S):
+                return None
 
     def _obey(self, rig: Rig) -> None:
         with suppress(queue.Empty):

@@ -25,7 +25,8 @@ from beckon.control.events import (
 from beckon.control.link import Link
 from beckon.control.run import Run
 from beckon.errors import BeckonError, describe
-from beckon.records.sessions import Sessions
+from beckon.records.recorder import Recorder
+from beckon.records.sessions import Session, Sessions
 from beckon.signals.montage import Placement
 from beckon.signals.quality import Health, HealthWatch
 from beckon.signals.recording import Flash
@@ -80,7 +81,17 @@ class Rig:
         if source == Source.REPLAYED:
             link.rewind()
         opening = engine.start()
-        session, recorder = self._sessions.begin(patient_id, kind, link.stream, source, self._kohm)
+        recorder: Recorder | None
+        try:
+            session, recorder = self._sessions.begin(
+                patient_id, kind, link.stream, source, self._kohm
+            )
+        except (BeckonError, OSError) as error:
+            if kind != "home":
+                raise
+            session, recorder = Session.unrecorded(patient_id, kind, source), None
+            words = tr("This session is not being recorded ({why}). The patient can select.")
+            self._events.append(Fault(words.format(why=describe(error))))
         dispatcher = Dispatcher(outputs, source, self.threaded)
         self.run = Run(
             session,
@@ -110,7 +121,8 @@ class Rig:
                 self._events += run.poll(closing=True)
             finally:
                 try:
-                    session = self._sessions.end(run.session, run.recorder)
+                    if run.recorder:
+                        session = self._sessions.end(run.session, run.recorder)
                 finally:
                     self._events.append(SessionEnded(session, finished))
 
@@ -141,7 +153,7 @@ class Rig:
             engine = self.run.engine
             vital = [rows for rows in engine.vital_rows if rows and self._health]
             dead = any(all(self._health[row].dead for row in rows) for rows in vital)
-            silent = dead or self.link.trouble is not None
+            silent = dead or (self.link.trouble is not None and engine.task.needs_signal)
             self._emit(self.run.follow(engine.hold(Hold.NO_SIGNAL, silent)) + self.run.poll())
         return self.take_events()
 

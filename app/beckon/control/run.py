@@ -33,7 +33,7 @@ class Run:
         self,
         session: Session,
         engine: Engine,
-        recorder: Recorder,
+        recorder: Recorder | None,
         dispatcher: Dispatcher,
         recorded_flashes: Sequence[Flash],
         first_sample: int,
@@ -50,7 +50,8 @@ class Run:
 
     def feed(self, chunk: Chunk) -> list[Event]:
         chunk = replace(chunk, start=chunk.start - self._first_sample)
-        self.recorder.add(chunk)
+        if self.recorder:
+            self.recorder.add(chunk)
         if self._enough:
             self._enough.note(chunk)
         return self.follow(self._feeder.feed(chunk))
@@ -64,7 +65,7 @@ class Run:
         for event in events:
             if self._enough:
                 self._enough.note(event)
-            if row := _row(event):
+            if self.recorder and (row := _row(event)):
                 self.recorder.add(row)
             if isinstance(event, Selection) and event.key and event.key.action:
                 self._dispatcher.send(event, event.key.action, self.engine.now)
@@ -83,7 +84,7 @@ class Run:
             )
         if self._enough and self._enough.satisfied and not closing:
             events += self.follow(self.engine.conclude())
-        if self.recorder.fault and not self._told_of_fault:
+        if self.recorder and self.recorder.fault and not self._told_of_fault:
             self._told_of_fault = True
             words = tr("Recording has stopped ({why}). The patient can go on selecting.")
             events.append(Fault(words.format(why=self.recorder.fault)))

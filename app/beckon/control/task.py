@@ -15,6 +15,8 @@ class Task(ABC):
     """Every method returns the events that follow. Only the engine calls them."""
 
     board: Board
+    needs_signal = True
+    spoken = False  # notices are said aloud too
 
     @abstractmethod
     def proceed(self) -> list[Event]:

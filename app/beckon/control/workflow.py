@@ -58,21 +58,25 @@ def in_force(profile: Profile, calibrations: Sequence[Calibration]) -> InForce:
         if PARADIGMS.error(control.paradigm.name):
             continue
         needs = paradigm_of(control).needs
+        if profile.flashes_barred and paradigm_of(control).flashes:
+            continue
         if set(needs) <= set(in_use) and (
             "p300" not in needs or _response(control) == _response(in_use["p300"].control)
         ):
             stopping = control.stopping.changed(caution=profile.control.stopping.caution)
             return InForce(control.changed(stopping=stopping), tuple(in_use[n] for n in needs))
+    if profile.flashes_barred and in_use:
+        raise BeckonError(tr("Flashing is barred by this patient's seizure history."))
     raise BeckonError(tr("This patient has no usable calibration. Calibrate first."))
 
 
 def _response(control: Control) -> tuple[object, ...]:
-    """Whatever shapes the P300."""
+    """Whatever shapes the P300, and the rule that was judged with it."""
     if PARADIGMS.error(control.paradigm.name):
         return ()
     paradigm = paradigm_of(control)
     values = (getattr(paradigm.settings, name) for name in paradigm.response_settings)
-    return (control.paradigm.name, *values)
+    return (control.paradigm.name, control.stopping.rule, *values)
 
 
 def model_for(rig: Rig, calibration: Calibration) -> Model:

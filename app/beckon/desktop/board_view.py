@@ -26,7 +26,6 @@ _GESTURES: dict[int, str] = {
     Qt.Key.Key_R: "wink_right",
     Qt.Key.Key_J: "jaw_clench",
 }
-_SWITCHES = (Qt.Key.Key_Space, Qt.Key.Key_Return, Qt.Key.Key_Enter)
 
 
 def takeover_help() -> str:
@@ -100,11 +99,7 @@ class BoardView(KeyGrid):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         key = event.key()
-        if key in _SWITCHES:
-            if not event.isAutoRepeat():  # a switch that is held down counts once
-                at = self._connection.clock()
-                self._connection.ask(lambda rig: rig.press(at))
-        elif key in _GESTURES:
+        if key in _GESTURES:
             self._play(lambda patient: patient.gesture(_GESTURES[key]))
         elif key == Qt.Key.Key_E:
             self._play(lambda patient: patient.run_errands(self.errands))

@@ -21,6 +21,7 @@ CLOSE_WITHIN_S = 10.0
 class Connection(QObject):
     happened = Signal(object)
     changed = Signal()
+    attempted = Signal()  # the user is trying anew, so earlier faults are no longer news
     _reported = Signal(object)
 
     def __init__(self, sessions: Sessions, clock: Clock, parent: QObject | None = None) -> None:
@@ -28,10 +29,12 @@ class Connection(QObject):
         self.clock, self._sessions = clock, sessions
         self.appliances: dict[tuple[str, str], Appliance] = {}
         self._reported.connect(self._receive, Qt.ConnectionType.QueuedConnection)
+        self.equipment = Equipment()  # what was last asked for
         self._forget()
 
     def _forget(self) -> None:
         self._rig: LiveRig | None = None
+        self.closing = False
         self.device: ev.Connected | None = None
         self.trouble: str | None = None
         self.health: tuple[Health, ...] = ()
@@ -51,14 +54,23 @@ class Connection(QObject):
     def running(self, kind: str) -> bool:
         return self.session is not None and self.session.kind == kind
 
-    def open(self, equipment: Equipment) -> None:
+    def open(self, equipment: Equipment, persistent: bool = False) -> None:
         if not self._rig:
-            self._rig = LiveRig(equipment, self._sessions, self.clock, self._reported.emit)
+            self.attempted.emit()
+            self.equipment = equipment
+            self._rig = LiveRig(
+                equipment, self._sessions, self.clock, self._reported.emit, persistent
+            )
             self.changed.emit()
 
     def ask(self, command: Command) -> None:
         if self._rig:
             self._rig.ask(command)
+
+    def begin(self, start: Command) -> None:
+        """Ask for a session to start."""
+        self.attempted.emit()
+        self.ask(start)
 
     def pause(self, paused: bool) -> None:
         self.ask(lambda rig: rig.pause(paused))
@@ -69,6 +81,7 @@ class Connection(QObject):
     def close(self, wait: bool = False) -> None:
         """With `wait`, return only when the recording is complete and the device released."""
         if self._rig:
+            self.closing = True
             self._rig.close()
             if wait:
                 self._rig.wait(CLOSE_WITHIN_S)

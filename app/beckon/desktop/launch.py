@@ -1,12 +1,13 @@
 """Opens a window and runs Qt until it closes."""
 
 import logging
+import os
 import signal
 import sys
 from collections.abc import Callable
 from types import TracebackType
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QTimer, QtMsgType, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication, QWidget
 
 from beckon.control.clock import real_time
@@ -35,7 +36,7 @@ def open_home(store: Store, patient: Patient) -> None:
     app, window = _application(), _workstation(store)
     window.workspace.choose(patient.id)
     window.go_to("home")
-    window.workspace.connection.open(patient.profile.equipment)
+    window.workspace.connection.open(patient.profile.equipment, persistent=True)
     window.workspace.start_home(fullscreen=True)
     _run(app, window)
 
@@ -64,7 +65,16 @@ def open_replay(
 
 
 def _application() -> QApplication:
+    def refuse(kind: QtMsgType, _: object, message: str) -> None:
+        if kind == QtMsgType.QtFatalMsg:  # Qt would abort next
+            reason = message.partition("\n")[0].partition(" Reinstalling")[0]
+            hint = "Check DISPLAY, and run installer/bootstrap.py demo for missing libraries."
+            print(f"beckon: No window can be opened. {reason} {hint}", file=sys.stderr, flush=True)
+            os._exit(2)
+
+    qInstallMessageHandler(refuse)
     app = QApplication(["beckon"])
+    qInstallMessageHandler(None)
     app.setApplicationName("Beckon")
     return app
 

@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from PySide6.QtCore import QSize
-from PySide6.QtGui import QCloseEvent, QKeySequence
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QCloseEvent, QKeySequence, QShortcut
 from PySide6.QtWidgets import (
     QApplication,
     QFrame,
@@ -14,7 +14,7 @@ from PySide6.QtWidgets import (
 )
 
 from beckon.control.clock import Clock, real_time
-from beckon.control.events import Connected, SessionBegan
+from beckon.control.events import Hold
 from beckon.desktop.header import Header
 from beckon.desktop.pages.calibrate import CalibratePage
 from beckon.desktop.pages.connect import ConnectPage
@@ -56,14 +56,22 @@ class MainWindow(QWidget):
         self._stack = QStackedWidget()
         for page in self.pages.values():
             self._stack.addWidget(page)
-        body = column(self.banner, (self._stack, 1))
+        self.alarm = Banner()
+        self.alarm_button = button(tr("I am here: clear the alarm"), workspace.clear_alarm)
+        body = column(row((self.alarm, 1), self.alarm_button), self.banner, (self._stack, 1))
         body.setContentsMargins(20, 12, 20, 16)
         self.setLayout(
             row(self._build_rail(), (column(self.header, (body, 1), spacing=0), 1), spacing=0)
         )
         workspace.noticed.connect(self._notice)
         workspace.page_wanted.connect(self.go_to)
-        workspace.connection.happened.connect(self._follow)
+        workspace.connection.attempted.connect(self.banner.hide)
+        workspace.presenter.alarm.changed.connect(self._show_alarm)
+        self._switch = QShortcut(self, enabled=False, autoRepeat=False)
+        self._switch.setKeys([QKeySequence(key) for key in ("Space", "Return", "Enter")])
+        self._switch.setContext(Qt.ShortcutContext.ApplicationShortcut)
+        self._switch.activated.connect(self._press)
+        workspace.connection.changed.connect(self._arm_switch)
         workspace.presenter.left.connect(self._come_forward)
         workspace.read_appliances()
         self._current = "patients"
@@ -135,9 +143,21 @@ class MainWindow(QWidget):
     def _notice(self, level: Level, message: str) -> None:
         self.banner.show_message(Level(level), message)
 
-    def _follow(self, event: object) -> None:
-        if isinstance(event, Connected | SessionBegan):
-            self.banner.hide()  # it spoke of an earlier attempt
+    def _show_alarm(self) -> None:
+        reason = self.workspace.presenter.alarm.reason
+        self.alarm.show_message(Level.BAD, reason)
+        for part in (self.alarm, self.alarm_button):
+            part.setVisible(bool(reason))
+
+    def _arm_switch(self) -> None:
+        """While the patient scans, their switch must not press whichever button has the focus."""
+        connection = self.workspace.connection
+        scanning = connection.running("home") and Hold.PAUSED not in connection.holds
+        self._switch.setEnabled(scanning and self.workspace.takes_switch)
+
+    def _press(self) -> None:
+        at = self.workspace.connection.clock()
+        self.workspace.connection.ask(lambda rig: rig.press(at))
 
     def _come_forward(self) -> None:
         self.go_to("home" if self.workspace.connection.running("home") else "calibrate")

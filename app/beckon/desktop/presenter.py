@@ -5,10 +5,11 @@ import time
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
-from beckon.boards.frames import Scene, Sound
+from beckon.boards.frames import Frame, Phase, Scene
 from beckon.control import events as ev
 from beckon.control.live import Disconnected
 from beckon.control.player import Player
+from beckon.desktop.alarm import Alarm
 from beckon.desktop.board_view import BoardView
 from beckon.desktop.connection import Connection
 from beckon.desktop.patient_window import PatientWindow, find_screen
@@ -18,7 +19,6 @@ from beckon_resources import tr
 IN_WORKSTATION = "workstation"  # as a monitor's name: use the page's own view, with no window
 TICK_MS = 2
 UNSEEN_WARNING_S = 2.0
-ALARM_EVERY_MS = 2000
 
 
 class Presenter(QObject):
@@ -37,8 +37,8 @@ class Presenter(QObject):
         self._seen_at = math.inf
         self._timer = QTimer(self, interval=TICK_MS, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._tick)
-        self._alarm = QTimer(self, interval=ALARM_EVERY_MS)
-        self._alarm.timeout.connect(self._sound_alarm)
+        self._last_scene: Scene | None = None
+        self.alarm = Alarm(connection, self)
         connection.happened.connect(self._follow)
 
     def mirror(self, session_kind: str, view: BoardView) -> None:
@@ -48,7 +48,7 @@ class Presenter(QObject):
     def close(self) -> None:
         self._connection.happened.disconnect(self._follow)
         self._timer.stop()
-        self._alarm.stop()
+        self.alarm.close()
         self.speaker.close()
         self.window.close()
         self.window.deleteLater()
@@ -64,13 +64,12 @@ class Presenter(QObject):
             case ev.Show(scenes):
                 self._player.play(scenes)
                 self._tick()
-            case ev.AppliancesChanged(appliances):
-                raised = any(each.kind == "alarm" and each.active for each in appliances.values())
-                if not raised:
-                    self._alarm.stop()
-                elif not self._alarm.isActive():
-                    self._alarm.start()
-                    self._sound_alarm()
+            case Disconnected(stranded=True) if self._last_scene:
+                words = tr("Something went wrong. An alarm is calling your carer.")
+                self._open()
+                self.window.show_scene(
+                    Scene(self._last_scene.board, Frame(Phase.NOTICE, text=words))
+                )
             case ev.SessionEnded() | Disconnected():
                 self._timer.stop()
                 self._player.play(())
@@ -80,7 +79,7 @@ class Presenter(QObject):
         self._seen_at = time.monotonic()
         session = self._connection.session
         if self.monitor == IN_WORKSTATION and session and session.kind in self._mirrors:
-            self._mirrors[session.kind].setFocus()  # a switch types into whatever has the focus
+            self._mirrors[session.kind].setFocus()  # for the keys that play the simulated patient
         if self.monitor == IN_WORKSTATION or self.window.isVisible():
             return
         screen = find_screen(self.monitor)
@@ -97,9 +96,6 @@ class Presenter(QObject):
         self.window.hide()
         self.left.emit()
 
-    def _sound_alarm(self) -> None:
-        self.speaker.play(Sound.ALARM)
-
     def _tick(self) -> None:
         session, clock = self._connection.session, self._connection.clock
         if not session or clock() < self._player.due:
@@ -113,16 +109,17 @@ class Presenter(QObject):
             self._wait_unseen()
             return
         if scene := self._player.take(clock()):
+            self._last_scene = scene
             if watched:
                 watched.show_scene(scene, at_once=True)
             if seen:
                 self._stamp(scene, clock())
             if mirror and mirror is not watched:
                 mirror.show_scene(scene)
-            if scene.frame.sound and not self._alarm.isActive():
-                self.speaker.play(scene.frame.sound)
-            elif scene.frame.say and not self._alarm.isActive():
+            if scene.frame.say:
                 self.speaker.say(scene.frame.say)
+            elif scene.frame.sound:
+                self.speaker.play(scene.frame.sound)
 
     def _stamp(self, scene: Scene, at: float) -> None:
         self._connection.ask(lambda rig: rig.shown(scene, at))

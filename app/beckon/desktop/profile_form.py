@@ -38,7 +38,7 @@ class ProfileForm(QWidget):
             ],
         )
         self.seizures = combo(
-            "",
+            tr("Seizure history"),
             [
                 (tr("Not asked yet"), Seizures.UNKNOWN),
                 (tr("None"), Seizures.NONE),
@@ -46,6 +46,10 @@ class ProfileForm(QWidget):
                 (tr("Photosensitive"), Seizures.PHOTOSENSITIVE),
             ],
         )
+        self.risk_accepted = QCheckBox(tr("I have weighed the risk, and allow flashing keys"))
+        self.risk_accepted.hide()
+        self.risk_accepted.toggled.connect(self.edited)
+        self.seizures.currentIndexChanged.connect(self._history_changed)
         self.distance = QSpinBox(minimum=20, maximum=400, suffix=" cm")
         ignore_wheel(self.distance)
         self.contacts = [(QLineEdit(), QLineEdit()) for _ in range(CONTACTS)]
@@ -60,7 +64,7 @@ class ProfileForm(QWidget):
             (tr("Record number"), self.reference),
             (tr("Remaining movement"), ticks),
             (tr("Sight"), self.sight),
-            (tr("Seizure history"), self.seizures),
+            (tr("Seizure history"), column(self.seizures, self.risk_accepted, spacing=4)),
             (tr("Viewing distance"), self.distance),
             *(
                 (tr("Contact {number}").format(number=number), row(*lines))
@@ -85,6 +89,11 @@ class ProfileForm(QWidget):
         self.distance.valueChanged.connect(self.edited)
         self.notes.textChanged.connect(self.edited)
 
+    def _history_changed(self) -> None:
+        self.risk_accepted.setChecked(False)
+        risky = self.seizures.currentData() in (Seizures.SEIZURES, Seizures.PHOTOSENSITIVE)
+        self.risk_accepted.setVisible(risky)
+
     def show_profile(self, profile: Profile | None) -> None:
         """None gives an empty form."""
         shown = profile or Profile.model_construct(name="")
@@ -95,6 +104,7 @@ class ProfileForm(QWidget):
             tick.setChecked(movement in shown.movement)
         choose(self.sight, shown.sight)
         choose(self.seizures, shown.seizures)
+        self.risk_accepted.setChecked(shown.flash_risk_accepted)
         self.distance.setValue(shown.viewing_distance_cm)
         for index, (name, number) in enumerate(self.contacts):
             person = shown.contacts[index] if index < len(shown.contacts) else None
@@ -114,6 +124,7 @@ class ProfileForm(QWidget):
             "movement": [movement for movement, tick in self.movement.items() if tick.isChecked()],
             "sight": self.sight.currentData(),
             "seizures": self.seizures.currentData(),
+            "flash_risk_accepted": self.risk_accepted.isChecked(),
             "viewing_distance_cm": self.distance.value(),
             "contacts": [*people, *(before.contacts[CONTACTS:] if before else ())],
             "shares_winks": self.shares_winks.isChecked(),

@@ -6,7 +6,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from beckon.boards.board import Action
+from beckon.boards.board import VIRTUAL_HOME, Action
 from beckon.control import workflow
 from beckon.control.clock import Clock
 from beckon.control.dispatcher import appliances_of
@@ -37,6 +37,8 @@ class Workspace(QObject):
         self.patient: Patient | None = None
         self.calibrations: list[Calibration] = []
         self.outputs = workflow.virtual_outputs()
+        self.takes_switch = False  # whether home mode was last started with such a paradigm
+        self.cueing_step: object = None  # the wizard step that last started a session
         self.disk, self.fits = Jobs("disk", self), Jobs("fit", self)
         self.searches = Jobs("search", self)  # long, so kept out of the way of fits
         self.connection = Connection(store.sessions, clock, self)
@@ -58,6 +60,9 @@ class Workspace(QObject):
         if patient_id == (self.patient.id if self.patient else None):
             return
         self.connection.close()
+        if not self.presenter.alarm.reason:  # a call for help is never dropped unanswered
+            self.outputs = workflow.virtual_outputs()
+            self.read_appliances()
         self.patient = None if patient_id is None else self.patients[patient_id]
         self.presenter.monitor = self.patient.profile.equipment.monitor if self.patient else None
         self.reload_records()
@@ -89,6 +94,9 @@ class Workspace(QObject):
         if self.patient:
             self._change(equipment=self.patient.profile.equipment.changed(**values))
 
+    def accept_flash_risk(self) -> None:
+        self._change(flash_risk_accepted=True)
+
     def change_control(self, **values: Any) -> None:
         if self.patient:
             self._change(control=self.patient.profile.control.changed(**values))
@@ -106,11 +114,10 @@ class Workspace(QObject):
         except BeckonError:
             return None
 
-    def act(self, action: Action) -> None:
-        """Work an appliance by hand."""
-        self.disk.run(
-            lambda: self.outputs[action.output].perform(action), lambda _: self.read_appliances()
-        )
+    def clear_alarm(self) -> None:
+        self.presenter.alarm.acknowledge()
+        home, off = self.outputs[VIRTUAL_HOME], Action(target="alarm", command="off")
+        self.disk.run(lambda: home.perform(off), lambda _: self.read_appliances())
 
     def read_appliances(self) -> None:
         self.connection.announce(AppliancesChanged(appliances_of(self.outputs)))
@@ -121,7 +128,9 @@ class Workspace(QObject):
         if patient:
             monitor = patient.profile.equipment.monitor
             self.presenter.monitor = None if fullscreen and monitor == IN_WORKSTATION else monitor
-            self.connection.ask(
+            ready = self.in_force()
+            self.takes_switch = bool(ready and workflow.paradigm_of(ready.control).takes_switch)
+            self.connection.begin(
                 lambda rig: workflow.start_home(rig, patient, calibrations, outputs)
             )
 

@@ -97,9 +97,13 @@ class Equipment(Settings):
     """`monitor` is a screen's name; None leaves the choice to Beckon."""
 
     device: Choice = Choice(name="simulator")
-    montage: tuple[Placement, ...] = ()
+    montages: dict[str, tuple[Placement, ...]] = Field(default_factory=dict)  # by device
     electrode: Electrode = Electrode.GEL
     monitor: str | None = None
+
+    @property
+    def montage(self) -> tuple[Placement, ...]:
+        return self.montages.get(self.device.name, ())
 
 
 class Profile(Settings):
@@ -108,6 +112,7 @@ class Profile(Settings):
     movement: tuple[Movement, ...] = ()
     sight: Sight = Sight.UNKNOWN
     seizures: Seizures = Seizures.UNKNOWN
+    flash_risk_accepted: bool = False
     viewing_distance_cm: int = Field(50, ge=20, le=400, title="Viewing distance")
     contacts: tuple[Person, ...] = ()
     shares_winks: bool = False  # has agreed that others' global wink mode may learn from theirs
@@ -125,3 +130,7 @@ class Profile(Settings):
     @property
     def flash_risk(self) -> bool:
         return self.seizures in (Seizures.SEIZURES, Seizures.PHOTOSENSITIVE)
+
+    @property
+    def flashes_barred(self) -> bool:
+        return self.flash_risk and not self.flash_risk_accepted

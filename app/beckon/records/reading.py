@@ -27,8 +27,8 @@ log = logging.getLogger(__name__)
 
 def read_recording(path: Path) -> Recording:
     """An EDF or BDF file, recognised by its content, with the flashes of its `_events.tsv`."""
-    sidecar = Sidecar.read_beside(path)
     recording = _read_signal(path)
+    sidecar = Sidecar.read_beside(path)
     if sidecar:
         channels = [
             Channel(c.name, sidecar.roles.get(c.name, c.role)) for c in recording.stream.channels

@@ -33,6 +33,13 @@ class Session:
     seconds: float
     recording: Path
 
+    @classmethod
+    def unrecorded(cls, patient_id: int | None, kind: str, source: Source) -> "Session":
+        """One that goes on although nothing can be written."""
+        return cls(
+            0, patient_id, kind, datetime.now().astimezone(), source, State.MENDED, 0, Path()
+        )
+
 
 def timestamp() -> str:
     return datetime.now().astimezone().isoformat(timespec="seconds")
@@ -70,10 +77,16 @@ class Sessions:
             session = self._session(row)
             session.recording.parent.mkdir(exist_ok=True)
             # Held before the row can be seen, so that nobody mends a session that is running.
-            self._locks[session.id] = self._lock(session)
-            self._locks[session.id].acquire()
-            sidecar = Sidecar.describing(kind, stream, source, impedances_kohm)
-            return session, Recorder(session.recording, stream, sidecar, session.started)
+            lock = self._lock(session)
+            lock.acquire()
+            try:
+                sidecar = Sidecar.describing(kind, stream, source, impedances_kohm)
+                recorder = Recorder(session.recording, stream, sidecar, session.started)
+            except OSError:
+                lock.release()
+                raise
+            self._locks[session.id] = lock
+            return session, recorder
 
     def end(self, session: Session, recorder: Recorder) -> Session:
         recorder.close()

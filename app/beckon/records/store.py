@@ -48,7 +48,7 @@ class Calibration:
 class Store:
     def __init__(self, folder: Path | None = None) -> None:
         default = os.environ.get("BECKON_DATA") or platformdirs.user_data_dir("beckon", False)
-        self.folder = (folder or Path(default)).expanduser().resolve()
+        self.folder = Path(os.path.expanduser(folder or default)).resolve()  # noqa: PTH111 (never raises)
         if self.folder.is_file():
             raise BeckonError(tr("{path} is a file, not a data folder.").format(path=self.folder))
         self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -140,7 +140,11 @@ class Store:
     def add_calibration(
         self, patient_id: int, kind: str, control: Control, session_ids: Sequence[int], model: Model
     ) -> Calibration:
-        """Keep a calibration, and put it in use if it is usable. Older ones stay."""
+        """Keep a calibration. Older ones stay.
+
+        It goes into use by itself only if it is usable, and displaces neither a better one nor
+        one from another source, as a practice run on the simulator would.
+        """
         header = model.header
         with self._database.transaction() as sql:
             [new_id] = sql.execute(
@@ -158,17 +162,22 @@ class Store:
                 ),
             ).fetchone()
             model.save(self._model_path(new_id))  # inside, so that no row lacks its file
-        if header.result.usable:
+        rivals = [
+            each for each in self.calibrations(patient_id) if each.in_use and each.kind == kind
+        ]
+        if header.result.usable and all(
+            each.source == header.source and each.verdict in (header.result.verdict, Verdict.WEAK)
+            for each in rivals
+        ):
             self.use_calibration(new_id)
         return self._calibration(new_id)
 
     def replace_model(self, calibration: Calibration, model: Model) -> Calibration:
-        """Keep a new fit of the same recordings. One that is not usable goes out of use."""
-        result = model.header.result
+        """Keep a new fit of the same recordings."""
         with self._database.transaction() as sql:
             sql.execute(
-                "UPDATE calibrations SET verdict = ?, in_use = in_use AND ? WHERE id = ?",
-                (result.verdict, result.usable, calibration.id),
+                "UPDATE calibrations SET verdict = ? WHERE id = ?",
+                (model.header.result.verdict, calibration.id),
             )
             model.save(calibration.model_path)
         return self._calibration(calibration.id)

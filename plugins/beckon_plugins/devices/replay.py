@@ -58,5 +58,5 @@ class Replay(Device[ReplaySettings]):
         if not self.settings.recording.strip():
             raise BeckonError(tr("Choose a recording to replay."))
         if self._recording is None:
-            self._recording = read_recording(Path(self.settings.recording).expanduser())
+            self._recording = read_recording(Path(self.settings.recording))
         return self._recording

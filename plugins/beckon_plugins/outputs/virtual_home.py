@@ -116,9 +116,13 @@ class VirtualHome(Output[Settings]):
             self._digits += argument
             self._appliances["phone"] = Appliance("phone", "phone", self._digits, False)
             return Outcome(Status.DONE, self._digits)
-        if command not in ("call", "off"):
+        if command == "clear":  # the dial pad opens, and what was half dialled before must go
+            self._digits = ""
+            self._appliances["phone"] = _appliance("phone", "phone", bool(self._called))
+            return Outcome(Status.DONE, tr("Dial a number"))
+        if command not in ("call", "dial", "off"):
             return Outcome(Status.FAILED, tr("It cannot do that"))
-        number = argument or self._digits
+        number = self._digits if command == "dial" else argument
         # The key that began a call also ends it.
         ending = command == "off" or (bool(self._called) and number in ("", self._called))
         if not (ending or number):

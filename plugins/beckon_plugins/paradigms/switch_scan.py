@@ -29,7 +29,6 @@ SETTLE_S = 1.5  # a double blink is known this long after it begins
 SPEECH_S_A_LETTER = 0.07
 _CALIBRATIONS = {
     "double_blink": "blink",
-    "blink": "blink",
     "jaw_clench": "jaw",
     "wink_left": "wink",
     "wink_right": "wink",
@@ -37,12 +36,12 @@ _CALIBRATIONS = {
 
 
 class Scanning(Settings):
-    trigger: Literal["double_blink", "blink", "jaw_clench", "wink_left", "wink_right", "switch"] = (
-        Field(
-            "double_blink",
-            title="Worked by",
-            description="A switch that types Space or Return always works too.",
-        )
+    """A single blink is no trigger, since natural ones would select several keys a minute."""
+
+    trigger: Literal["double_blink", "jaw_clench", "wink_left", "wink_right", "switch"] = Field(
+        "double_blink",
+        title="Worked by",
+        description="A switch that types Space or Return always works too.",
     )
     dwell_s: float = Field(1.5, ge=0.5, le=10, title="Time on each (s)")
     confirm: bool = Field(True, title="Confirm each key")
@@ -55,6 +54,8 @@ class SwitchScan(Paradigm[Scanning]):
 
     title = "Scanning"
     settings_model = Scanning
+    flashes = False
+    takes_switch = True
 
     @property
     def needs(self) -> tuple[str, ...]:

@@ -31,6 +31,7 @@ class Wink(Paradigm[Winking]):
 
     title = "Winks"
     settings_model = Winking
+    flashes = False
 
     @property
     def needs(self) -> tuple[str, ...]:

@@ -142,6 +142,7 @@ def test_without_a_display_the_demo_runs_headless_and_the_workstation_says_so(tm
         ("train p300 {bare} --out {out}", "bare_events.tsv is missing"),
         ("decode {recording} {recording}", "not a Beckon model"),
         ("replay {model} {bare} --headless", "bare_events.tsv is missing"),
+        ("decode {model} /", "directory"),
         ("sessions --data {model}", "not a data folder"),
     ],
 )
@@ -160,6 +161,11 @@ def test_bad_input_exits_2_with_one_line_that_names_the_cause(
     printed = capsys.readouterr()
     assert (ending.value.code, printed.out, len(printed.err.splitlines())) == (2, "", 1)
     assert cause in printed.err
+
+
+def test_a_window_system_that_will_not_start_is_one_line_not_an_abort():
+    done = in_a_process(QT_QPA_PLATFORM="bogus")
+    assert (done.returncode, len(done.stderr.splitlines())) == (2, 1)
 
 
 def test_every_command_has_help_and_it_loads_nothing_heavy():

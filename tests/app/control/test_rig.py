@@ -13,7 +13,9 @@ from beckon.control.check import Standing
 from beckon.control.headless import headless
 from beckon.control.recorded import decode
 from beckon.records import bdf, events_table
-from beckon.records.profile import Control
+from beckon.records.presets import control_from
+from beckon.records.profile import Control, Profile
+from beckon.records.sidecar import Sidecar
 from beckon.settings import Choice
 from beckon.signals.montage import Placement
 from beckon_plugins.devices.simulator.device import Simulator, SimulatorSettings
@@ -94,6 +96,53 @@ def test_a_full_disk_stops_the_recording_but_not_the_patient(calibrated, monkeyp
     assert acted(events) == ["sos"]
     [fault] = of_kind(ev.Fault, events)
     assert "No space left" in fault.message
+
+
+def test_home_mode_starts_even_if_nothing_can_be_written(calibrated, monkeypatch):
+    def full(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(Sidecar, "write_beside", full)
+    device = simulator(response=1.5)
+    with headless(device, calibrated.store.sessions) as screen:
+        start_home(screen, calibrated)
+        device.look_at("sos")
+        events = run_for(screen, 90, until=acted)
+    assert acted(events) == ["sos"]
+    assert "not being recorded" in of_kind(ev.Fault, events)[0].message
+
+
+@pytest.mark.parametrize("fault", ["unplugged", "railed"])
+def test_a_switch_goes_on_working_when_the_amplifier_does_not(store, fault):
+    scanning = Choice(name="switch-scan", settings={"trigger": "switch"})
+    patient, device = (
+        store.add_patient(Profile(name="A", control=Control(paradigm=scanning))),
+        simulator(),
+    )
+    with headless(device, store.sessions) as screen:
+        workflow.start_home(screen.rig, patient, [], workflow.virtual_outputs())
+        device.fault = fault
+        for _ in range(3):
+            run_for(screen, 1.9)
+            screen.rig.press(screen.clock.now)
+        assert acted(run_for(screen, 1)) == ["lamp"]
+
+
+def test_a_preset_that_always_selects_waits_for_its_own_calibration(calibrated):
+    profile = calibrated.patient.profile.changed(control=control_from("akram", None))
+    assert workflow.in_force(profile, [calibrated.calibration]).control.stopping.dynamic
+
+
+def test_a_seizure_history_bars_flashing_until_the_risk_is_accepted(calibrated):
+    profile = calibrated.patient.profile.changed(seizures="photosensitive")
+    with pytest.raises(BeckonError, match="seizure history"):
+        workflow.in_force(profile, [calibrated.calibration])
+    assert workflow.in_force(profile.changed(flash_risk_accepted=True), [calibrated.calibration])
+
+
+def test_attention_is_not_calibrated_with_a_paradigm_that_does_not_use_it():
+    with pytest.raises(BeckonError, match="choose a paradigm that uses it"):
+        calibrating.calibration_task("p300", Profile(name="A", control=control_from(None, "wink")))
 
 
 def test_a_home_session_decodes_the_same_from_its_recording(calibrated):

@@ -133,9 +133,13 @@ def test_a_switch_needs_no_amplifier_and_no_calibration(launch, tmp_path):
     click(page.begin_button)
     window = user.patient_window
     user.start_home()
+    user.window.activateWindow()
+    wait_until(user.window.isActiveWindow)
+    pause_button = user.window.pages["home"].pause_button
+    pause_button.setFocus()  # as after the clinician has used it
     for offer in ("Lamp, TV, Blinds", "Lamp", "Again to confirm: Lamp"):
         wait_until(lambda offer=offer: window.picture.message == offer)
         pause(0.2)
-        QTest.keyClick(window, Qt.Key.Key_Space)
+        QTest.keyClick(pause_button, Qt.Key.Key_Space)
     wait_until(lambda: chosen(user))
     assert (chosen(user), user.window.header.badge.text()) == (["lamp"], "")

@@ -69,6 +69,19 @@ def test_a_device_that_will_not_open_says_why_and_can_be_tried_again(newcomer):
     assert newcomer.window.banner.text() == ""
 
 
+def test_a_failed_attempt_leaves_the_device_and_montage_that_work(newcomer):
+    newcomer.connect()
+    page = newcomer.page("connect")
+    pick(page.inputs["Fz"][0], "Fp2")
+    click(page.connect_button)
+    wait_until(lambda: not newcomer.connection.active)
+    pick(page.device.box, "replay")
+    click(page.connect_button)
+    wait_until(newcomer.window.banner.text)
+    equipment = stored_profiles(newcomer)[0].equipment
+    assert (equipment.device.name, equipment.montage[5].site) == ("simulator", "Fp2")
+
+
 def test_the_montage_is_checked_applied_and_stored(newcomer):
     newcomer.connect()
     page = newcomer.page("connect")

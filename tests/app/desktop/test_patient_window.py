@@ -65,16 +65,49 @@ def test_nothing_counts_as_a_flash_while_the_board_is_out_of_sight(returning):
     wait_until(lambda: len(returning.seen(Flash)) > flashes)
 
 
-def test_sos_sounds_until_somebody_clears_it(returning, monkeypatch):
-    sounds = []
-    monkeypatch.setattr(returning.workspace.presenter.speaker, "play", sounds.append)
+def test_sos_sounds_and_shows_on_every_page_until_somebody_clears_it(returning, monkeypatch):
+    sounds, window = [], returning.window
+    monkeypatch.setattr(returning.workspace.presenter.alarm.speaker, "play", sounds.append)
     page = returning.start_home()
     QTest.keyClick(returning.patient_window, Qt.Key.Key_7)
     wait_until(lambda: sounds.count(Sound.ALARM) == 2)
-    assert "called for help" in page.alarm.text()
-    click(page.alarm_button)
-    wait_until(lambda: not page.alarm.text())
+    returning.page("sessions")
+    assert "called for help" in window.alarm.text()
+    click(window.alarm_button)
+    wait_until(lambda: not window.alarm.text())
     assert page.monitor.plan.states["alarm"] == ("Ready", False)
+
+
+def test_a_fault_that_ends_home_mode_calls_the_carer_and_tells_the_patient(returning):
+    returning.start_home()
+    returning.connection.ask(lambda rig: 1 / 0)
+    wait_until(returning.window.alarm.text)
+    assert "Home mode has stopped" in returning.window.alarm.text()
+    assert returning.patient_window.isVisible()
+    assert "calling your carer" in returning.patient_window.picture.message
+
+
+def test_the_reason_why_home_mode_cannot_start_stays_on_screen(launch, calibrated):
+    user = launch(calibrated.store.folder)
+    calibrated.calibration.model_path.unlink()
+    user.choose_patient(0)
+    user.connection.open(calibrated.patient.profile.equipment, persistent=True)
+    user.workspace.start_home(fullscreen=True)
+    wait_until(lambda: user.connection.health)
+    assert "No such file" in user.window.banner.text()
+
+
+def test_a_monitor_that_has_gone_is_named(returning):
+    returning.workspace.change_equipment(monitor="HDMI-9")
+    returning.start_home()
+    assert "HDMI-9 is not connected" in returning.window.banner.text()
+
+
+def test_a_double_click_on_start_does_not_stop(returning):
+    page = returning.start_home()
+    QTest.mouseDClick(page.stop_button, Qt.MouseButton.LeftButton)
+    pause(0.3)
+    assert returning.connection.running("home")
 
 
 @pytest.mark.parametrize(

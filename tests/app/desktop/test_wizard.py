@@ -62,8 +62,9 @@ def test_another_method_can_be_taken_from_the_comparison(returning):
     result.methods.table.selectRow([score.name for score in result.methods.rows].index("lda"))
     click(result.methods.use_button)
     wait_until(lambda: len(returning.workspace.calibrations) == 2)
-    newest = returning.workspace.calibrations[0]
-    assert (newest.in_use, load_model(newest.model_path).header.method) == (True, "lda")
+    click(result.next_button)
+    wait_until(lambda: returning.workspace.calibrations[0].in_use)
+    assert load_model(returning.workspace.calibrations[0].model_path).header.method == "lda"
 
 
 def test_fewer_electrodes_are_suggested_and_can_be_taken(returning):

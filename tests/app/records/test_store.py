@@ -76,3 +76,12 @@ def test_an_unusable_calibration_is_kept_but_does_not_displace_a_usable_one(cali
     assert [each.in_use for each in store.calibrations(patient.id)] == [False, True]
     store.add_calibration(patient.id, "p300", patient.profile.control, [1], model)
     assert [each.in_use for each in store.calibrations(patient.id)] == [True, False, False]
+
+
+@pytest.mark.parametrize("difference", [{"source": "live"}, {"verdict": "weak"}])
+def test_a_weaker_one_or_one_from_another_source_waits_for_the_clinician(calibrated, difference):
+    store, patient, header = calibrated.store, calibrated.patient, calibrated.model.header
+    result = header.result.changed(verdict=difference.get("verdict", "good"))
+    other = header.changed(result=result, source=difference.get("source", "simulated"))
+    model = replace(calibrated.model, header=other)
+    assert not store.add_calibration(patient.id, "p300", patient.profile.control, [1], model).in_use

@@ -101,14 +101,20 @@ class ConnectPage(Page):
             self.problem.show_message(Level.BAD, str(error))
             return
         if patient := self.workspace.patient:
-            before = patient.profile.equipment
-            kept = before.montage if choice.name == before.device.name else ()
-            self.workspace.change_equipment(device=choice, montage=kept)
-            self.connection.open(before.changed(device=choice, montage=kept))
+            self.connection.open(patient.profile.equipment.changed(device=choice))
 
     def _follow(self, event: object) -> None:
-        if isinstance(event, Connected) and (patient := self.workspace.patient):
-            placements = montage.complete(patient.profile.equipment.montage, event.inputs)
+        if (
+            isinstance(event, Connected)
+            and (patient := self.workspace.patient)
+            and not self.connection.closing
+        ):
+            device = self.connection.equipment.device
+            # Only now, so that a failed attempt leaves the device that works.
+            self.workspace.change_equipment(device=device)
+            placements = montage.complete(
+                patient.profile.equipment.montages.get(device.name, ()), event.inputs
+            )
             if placements != self._placements():
                 self._draw_montage(placements)
 
@@ -156,5 +162,9 @@ class ConnectPage(Page):
             self.problem.show_message(Level.BAD, str(error))
             return
         self.problem.hide()
-        self.workspace.change_equipment(montage=placements)
+        if patient := self.workspace.patient:
+            equipment = patient.profile.equipment
+            self.workspace.change_equipment(
+                montages=equipment.montages | {equipment.device.name: placements}
+            )
         self.connection.ask(lambda rig: rig.place(placements))

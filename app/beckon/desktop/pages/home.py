@@ -1,6 +1,5 @@
 """Home: start, pause and stop home mode, and watch it."""
 
-from beckon.boards.board import VIRTUAL_HOME, Action
 from beckon.control import workflow
 from beckon.control.events import Hold
 from beckon.desktop.home_monitor import HomeMonitor
@@ -11,7 +10,7 @@ from beckon.desktop.words import when
 from beckon.desktop.workspace import Workspace
 from beckon.errors import BeckonError
 from beckon_resources import tr
-from beckon_widgets.parts import button, column, label, restyle, row
+from beckon_widgets.parts import button, column, label, restyle
 from beckon_widgets.status import Banner
 from beckon_widgets.theme import Level
 
@@ -28,13 +27,10 @@ class HomePage(Page):
         self.start_button = button(tr("Start home mode"), workspace.start_home, "primary")
         self.pause_button = button("", self._pause_or_resume)
         self.stop_button = button(tr("Stop"), self.connection.stop_session, symbol="stop")
-        self.alarm = Banner()
-        self.alarm_button = button(tr("I am here: clear the alarm"), self._clear_alarm)
+        self.warning = Banner()
         self.footnote = label(role="muted", wrap=True)
         self.set_content(
-            column(
-                row((self.alarm, 1), self.alarm_button), (self.monitor, 1), self.footnote, spacing=8
-            ),
+            column(self.warning, (self.monitor, 1), self.footnote, spacing=8),
             self.screen_picker,
             self.start_button,
             self.pause_button,
@@ -48,7 +44,12 @@ class HomePage(Page):
         if self.connection.session:
             return Need(tr("A calibration is running."), tr("Go to Calibrate"), "calibrate")
         if self.workspace.patient and not self.workspace.in_force():
-            words = tr("Home mode needs a usable calibration of this patient.")
+            if self.workspace.patient.profile.flashes_barred and self.workspace.calibrations:
+                words = tr(
+                    "Flashing is barred by this patient's seizure history. Calibrate another way."
+                )
+            else:
+                words = tr("Home mode needs a usable calibration of this patient.")
             return Need(words, tr("Go to Calibrate"), "calibrate")
         return self.need_patient() or self.need_device()
 
@@ -60,10 +61,6 @@ class HomePage(Page):
             control.setVisible(running)
         self.pause_button.setText(tr("Resume") if paused else tr("Pause"))
         restyle(self.pause_button, "role", "primary" if paused else "")
-        raised = any(a.kind == "alarm" and a.active for a in self.connection.appliances.values())
-        self.alarm.show_message(Level.BAD, tr("The patient has called for help (SOS)."))
-        self.alarm.setVisible(raised)
-        self.alarm_button.setVisible(raised)
         try:
             self._describe(running)
         except BeckonError as error:
@@ -78,6 +75,13 @@ class HomePage(Page):
         self.monitor.board.errands = self.workspace.presenter.window.errands = boards.errands
         if not running:
             self.monitor.show_idle(paradigm.arrange(boards.home, boards.home), tr("Not started"))
+        self.warning.show_message(
+            Level.WARNING,
+            tr(
+                "This preset selects a key even when nobody attends. Do not leave the patient alone."
+            ),
+        )
+        self.warning.setVisible("p300" in paradigm.needs and not control.stopping.dynamic)
         notes = [
             f"{tr(paradigm.title)}.",
             *(
@@ -86,8 +90,8 @@ class HomePage(Page):
             ),
             tr("{chord} pauses and leaves the fullscreen window.").format(chord=LEAVE_CHORD),
         ]
-        if control.paradigm != patient.profile.control.paradigm:
-            notes.append(tr("The newly chosen paradigm or timing applies once it is calibrated."))
+        if control != patient.profile.control:
+            notes.append(tr("The newly chosen way of control applies once it is calibrated."))
         if any(
             k.contact is not None and k.contact >= len(patient.profile.contacts)
             for k in boards.keys
@@ -97,6 +101,3 @@ class HomePage(Page):
 
     def _pause_or_resume(self) -> None:
         self.connection.pause(Hold.PAUSED not in self.connection.holds)
-
-    def _clear_alarm(self) -> None:
-        self.workspace.act(Action(output=VIRTUAL_HOME, target="alarm", command="off"))

@@ -69,16 +69,18 @@ class Instructions(QWidget):
         length: str,
         cautions: Callable[[Profile], list[str]],
     ) -> None:
-        self._own_cautions = cautions
+        self._own_cautions, patient = cautions, self._workspace.patient
         self._flashes = any(frame.lit for block in task.plan for frame in block.frames)
         self._script.setText("\n\n".join(f"{n}.  {line}" for n, line in enumerate(script, start=1)))
         self._length.setText(length)
         self._preview.show_scene(Scene(task.board, task.plan[0].frames[0]))
-        self.risk_accepted.setChecked(False)
+        self.risk_accepted.setChecked(bool(patient and patient.profile.flash_risk_accepted))
         self._refresh()
 
     def _start(self) -> None:
         if self._workspace.connection.device:
+            if self.risk_accepted.isVisible() and self.risk_accepted.isChecked():
+                self._workspace.accept_flash_risk()
             self.started.emit()
         else:
             self._workspace.page_wanted.emit("connect")

@@ -100,9 +100,8 @@ class P300Step(Step):
             self.fit(self._checked.control, [*self._checked.session_ids, self._check_session.id])
 
     def _use_checked(self) -> None:
-        if checked := self._checked:
-            use = partial(self.workspace.store.use_calibration, checked.id)
-            self.await_job(tr("Putting it in use…"), use, lambda _: self.completed.emit())
+        if self._checked:
+            self.use_and_go_on(self._checked)
 
     def _adopt(self, calibration: Calibration, control: Control) -> None:
         self.workspace.change_control(methods=control.methods, sites=control.sites)

@@ -50,8 +50,13 @@ class ResultView(QWidget):
         self._saved.setText(
             f"{state.format(date=when(calibration.created))} {source_badge(calibration.source)}"
         )
-        self.next_button.setVisible(calibration.in_use)
-        restyle(self.again_button, "role", "" if calibration.in_use else "primary")
+        self.next_button.setText(
+            tr("Continue") if calibration.in_use else tr("Use it and continue")
+        )
+        self.next_button.setVisible(calibration.usable or calibration.in_use)
+        restyle(
+            self.again_button, "role", "" if calibration.usable or calibration.in_use else "primary"
+        )
 
     def _try(self) -> None:
         if self.workspace.connection.device:

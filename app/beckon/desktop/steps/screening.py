@@ -24,7 +24,6 @@ class ScreeningView(GestureResultView):
         super().__init__(workspace)
         self.recommended: Choice | None = None
         self.again_button.setText(tr("Screen again"))
-        self.next_button.setText(tr("Set this up"))
 
     def show_result(self, calibration: Calibration, model: Model) -> None:
         super().show_result(calibration, model)
@@ -48,6 +47,7 @@ class ScreeningView(GestureResultView):
             self.verdict.show_message(
                 Level.BAD, advice.reason, tr("No way of control can be recommended yet.")
             )
+        self.next_button.setText(tr("Set this up"))
         self.next_button.setVisible(advice.paradigm is not None)
         restyle(self.again_button, "role", "" if advice.paradigm else "primary")
 

@@ -5,7 +5,6 @@ from functools import partial
 from typing import ClassVar, TypeVar
 
 from PySide6.QtCore import Signal
-from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QStackedWidget
 
 from beckon.control import calibrating
@@ -56,7 +55,7 @@ class Step(QStackedWidget):
         self.instructions.went_back.connect(self.abandoned)
         result.went_back.connect(self.abandoned)
         result.repeated.connect(self.begin)
-        result.accepted.connect(self.completed)
+        result.accepted.connect(self._accept)
         result.tried.connect(self._try_out)
         workspace.connection.happened.connect(self._follow)
         workspace.patient_chosen.connect(self._forget)
@@ -111,10 +110,10 @@ class Step(QStackedWidget):
             )
 
     def run_session(self, kind: str, start: Callable[[Rig], None]) -> None:
-        self._running_for = self.workspace.patient
+        self._running_for, self.workspace.cueing_step = self.workspace.patient, self
         view = self.try_out if kind == "tryout" else self.cueing
         self.workspace.presenter.mirror(kind, view.board)
-        self.workspace.connection.ask(start)
+        self.workspace.connection.begin(start)
 
     def recorded(self, patient: Patient, session: Session) -> None:
         """The cues have all been shown."""
@@ -159,6 +158,17 @@ class Step(QStackedWidget):
         self.result.show_result(*result)
         self.setCurrentWidget(self.result)
 
+    def use_and_go_on(self, calibration: Calibration) -> None:
+        if calibration.in_use:
+            self.completed.emit()
+        else:
+            use = partial(self.workspace.store.use_calibration, calibration.id)
+            self.await_job(tr("Putting it in use…"), use, lambda _: self.completed.emit())
+
+    def _accept(self) -> None:
+        if self.result.calibration:
+            self.use_and_go_on(self.result.calibration)
+
     def _try_out(self, calibration: Calibration) -> None:
         if patient := self.workspace.patient:
             self.run_session(
@@ -167,7 +177,8 @@ class Step(QStackedWidget):
 
     def _follow(self, event: object) -> None:
         patient = self._running_for
-        if not patient or not isinstance(event, SessionBegan | SessionEnded):
+        mine = self.workspace.cueing_step is self
+        if not (patient and mine and isinstance(event, SessionBegan | SessionEnded)):
             return
         kind = event.session.kind
         if kind == "home":
@@ -181,10 +192,6 @@ class Step(QStackedWidget):
             self.recorded(patient, event.session)
         else:
             self.instruct()
-
-    def hideEvent(self, event: QHideEvent) -> None:
-        if not self.workspace.connection.session:
-            self._running_for = None  # so that another step's session is not taken for this one's
 
     def _give_up(self) -> None:
         """Stop waiting. A fit that is under way still ends up in the list of calibrations."""
