@@ -67,7 +67,9 @@ class MainWindow(QWidget):
         workspace.page_wanted.connect(self.go_to)
         workspace.connection.attempted.connect(self.banner.hide)
         workspace.presenter.alarm.changed.connect(self._show_alarm)
-        self._switch = QShortcut(self, enabled=False, autoRepeat=False)
+        self._switch = QShortcut(self)
+        self._switch.setEnabled(False)
+        self._switch.setAutoRepeat(False)  # a switch that is held down counts once
         self._switch.setKeys([QKeySequence(key) for key in ("Space", "Return", "Enter")])
         self._switch.setContext(Qt.ShortcutContext.ApplicationShortcut)
         self._switch.activated.connect(self._press)

@@ -77,9 +77,7 @@ class HomePage(Page):
             self.monitor.show_idle(paradigm.arrange(boards.home, boards.home), tr("Not started"))
         self.warning.show_message(
             Level.WARNING,
-            tr(
-                "This preset selects a key even when nobody attends. Do not leave the patient alone."
-            ),
+            tr("This preset selects keys even when nobody attends. Stay with the patient."),
         )
         self.warning.setVisible("p300" in paradigm.needs and not control.stopping.dynamic)
         notes = [
