@@ -123,6 +123,7 @@ def face_tour(user, shoot):
         if kind == "blink":
             click(step.result.try_button)
             wait_until(lambda step=step: step.try_out.table.rowCount() >= 3)
+            user.patient_window.left.emit()
             shoot("try-out")
             click(step.try_out.done_button)
         click(step.result.back_button)
@@ -130,6 +131,7 @@ def face_tour(user, shoot):
         pick(user.page("calibrate").control.paradigm.box, paradigm)
         shoot(f"set-up-{paradigm}")
         if paradigm == "two-pane":
+            page.may_leave()
             step = page.open_step("p300")
             step.begin()
             click(step.instructions.start_button)

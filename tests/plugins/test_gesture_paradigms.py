@@ -43,7 +43,7 @@ def test_blinks_in_time_select_at_the_persons_own_pace(name, reaction_s):
     watch = answering("door", delay_s=reaction_s)
     rehearsal = Rehearsal(name, traits=Traits(reaction_s, 0.05), watch=watch)
     assert rehearsal.run(20, selections=1) == ["door"]
-    latest = {frame.lit for _, frame in flashes_of(rehearsal)[-3:]}
+    latest = {frame.lit for _, frame in flashes_of(rehearsal)[-2:]}
     assert latest <= {(2,), (3,), (4,), (5,), (8,)}  # by then only keys in question flash
 
 

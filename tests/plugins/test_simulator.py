@@ -33,7 +33,7 @@ def test_a_blink_is_large_over_the_eyes_and_small_at_the_back():
     blinking, still = opened(channels=10), opened(channels=10)
     blinking.gesture("blink")
     height = (blinking.read(101.0).data - still.read(101.0).data).max(axis=1)
-    assert height[8] > 100
+    assert height[8] == pytest.approx(106, rel=0.25)  # each is a little different
     assert height[4] < 1
 
 

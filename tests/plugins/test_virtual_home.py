@@ -21,7 +21,9 @@ def test_every_shipped_key_works():
     keys = [key for boards in sets for key in boards.with_contacts([("A", "1"), ("B", "2")]).keys]
     for key in (key for key in keys if key.action):
         home = OUTPUTS.create("virtual-home")
-        use(home, "tv", "on")
+        for needed_on in ("tv", "radio", "heating"):
+            use(home, needed_on, "on")
+        use(home, "patient", "go", "bedroom" if key.id == "step-down" else "hall")
         use(home, "phone", "digit", "1")
         assert home.perform(key.action).status == Status.DONE, key.id
 

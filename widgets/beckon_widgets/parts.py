@@ -180,11 +180,13 @@ class Table(QTableWidget):
                 if not isinstance(cell, str):
                     item.setIcon(cell[0].icon())
                 self.setItem(place, index, item)
-        for index in range(self.columnCount() - 1):
+        for index in range(self.columnCount()):
             needed = max(
                 self.sizeHintForColumn(index), self.horizontalHeader().sectionSizeHint(index)
             )
-            self.setColumnWidth(index, needed + SPACING)
+            # The last column takes the rest, and wraps, so its own width is only a minimum.
+            last = index == self.columnCount() - 1
+            self.setColumnWidth(index, min(needed, 60) if last else needed + SPACING)
 
     def text(self, place: int, index: int) -> str:
         item = self.item(place, index)

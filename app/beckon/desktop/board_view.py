@@ -76,8 +76,9 @@ class BoardView(KeyGrid):
             self.set_keys(board.rows, board.columns, faces, board.split)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        # A window that opens under a still pointer is sent one move, which is nobody's gaze.
-        moved, self._pointer = self._pointer not in (None, event.position()), event.position()
+        # A window that opens under a still pointer is sent moves, which are nobody's gaze.
+        place = event.globalPosition()
+        moved, self._pointer = self._pointer not in (None, place), place
         if moved and (item := self.item_at(event.position())) != self._pointed_at:
             self._pointed_at = item
             self._dwell.start()

@@ -1,5 +1,6 @@
 """The account of a calibration of blinks, winks, glances or clenches."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import Literal
 
@@ -21,8 +22,9 @@ QUIET_WINDOW_S = 1.5  # rest is judged in pieces about as long as a cue
 TEMPLATE_S = (-0.5, 0.7)
 TEMPLATE_POINTS = 60
 MIN_CUES = 3
-GOOD_RATES, USABLE_RATES = (0.85, 0.95), (0.65, 0.85)  # TPR and TNR
-MIN_REACTION_SD_S = 0.04
+GOOD_RATES, USABLE_RATES = (0.8, 0.95), (0.65, 0.85)  # TPR and TNR
+MIN_REACTION_SD_S, MAX_REACTION_SD_S = 0.04, 0.25
+USUAL_BLINKS_PER_S = 0.35
 
 
 class Shape(Settings):
@@ -50,15 +52,13 @@ class GestureResult(Result):
     natural_blinks_per_s: float | None
 
     def traits(self) -> Traits:
-        usual, times = Traits(), np.array(self.reactions_s.get("blink", ()))
+        usual, times = Traits(), self.reactions_s.get("blink", ())
         rate = (
             usual.blinks_per_s if self.natural_blinks_per_s is None else self.natural_blinks_per_s
         )
         if len(times) < MIN_CUES:
             return Traits(blinks_per_s=rate)
-        middle = float(np.median(times))
-        spread = 1.48 * float(np.median(np.abs(times - middle)))
-        return Traits(middle, max(spread, MIN_REACTION_SD_S), rate)
+        return Traits(float(np.median(times)), max(_spread(times), MIN_REACTION_SD_S), rate)
 
     def headline(self) -> str:
         failed = [kind_name(kind) for kind, each in self.verdicts.items() if each == Verdict.NONE]
@@ -107,8 +107,9 @@ def assess_gestures(training: Training, fitted: Fit) -> GestureResult:
     natural_s = sum(span.duration for span in spans if span.kind == "natural")
     blinks_per_s = natural_blinks / natural_s if natural_s and "blink" in kinds else None
     confusion = Confusion.of([*kinds, NEUTRAL], pairs)
+    reactions_s = {kind: [g.peak - span.onset for _, span, g in hits[kind]] for kind in kinds}
     verdicts = {
-        kind: _verdict(confusion, kind, blinks_per_s or 0.0)
+        kind: _verdict(confusion, kind, reactions_s[kind], blinks_per_s)
         for kind in kinds
         if confusion.asked(kind) >= MIN_CUES
     }
@@ -118,9 +119,14 @@ def assess_gestures(training: Training, fitted: Fit) -> GestureResult:
         verdicts=verdicts,
         shapes=[shape for kind in kinds if (shape := _shape(kind, hits[kind]))],
         thresholds_uv=fitted.thresholds_uv,
-        reactions_s={kind: [g.peak - span.onset for _, span, g in hits[kind]] for kind in kinds},
+        reactions_s=reactions_s,
         natural_blinks_per_s=blinks_per_s,
     )
+
+
+def _spread(values: Sequence[float]) -> float:
+    """A standard deviation that a few strays do not move."""
+    return 1.48 * float(np.median(np.abs(np.subtract(values, np.median(values)))))
 
 
 def _quiet_windows(recording: Recording) -> Iterator[Span]:
@@ -137,10 +143,15 @@ def _quiet_windows(recording: Recording) -> Iterator[Span]:
         free_from = max(free_from, end)
 
 
-def _verdict(confusion: Confusion, kind: str, blinks_per_s: float) -> Verdict:
+def _verdict(
+    confusion: Confusion, kind: str, reactions_s: Sequence[float], blinks_per_s: float | None
+) -> Verdict:
     tpr, tnr = confusion.tpr(kind), confusion.tnr(kind)
-    if kind == "blink":  # a natural blink during rest is a true blink, which timing will reject
-        tnr += 1.5 * (1 - np.exp(-blinks_per_s * QUIET_WINDOW_S))
+    if kind == "blink" and blinks_per_s is not None:
+        # A natural blink during rest is a true blink, and half a minute shows their rate poorly.
+        tnr += 1 - math.exp(-max(1.5 * blinks_per_s, USUAL_BLINKS_PER_S) * QUIET_WINDOW_S)
+        if not reactions_s or _spread(reactions_s) > MAX_REACTION_SD_S:
+            return Verdict.NONE  # the cues caught natural blinks, not answers
     for verdict, (least_tpr, least_tnr) in (
         (Verdict.GOOD, GOOD_RATES),
         (Verdict.WEAK, USABLE_RATES),

@@ -59,12 +59,15 @@ def test_another_method_can_be_taken_from_the_comparison(returning):
     result = open_result(returning)
     result.tabs.setCurrentWidget(result.methods)
     wait_until(lambda: len(result.methods.rows) == 7)
-    result.methods.table.selectRow([score.name for score in result.methods.rows].index("lda"))
+    runner_up = max(result.methods.rows[1:], key=lambda score: score.auc)
+    result.methods.table.selectRow(result.methods.rows.index(runner_up))
     click(result.methods.use_button)
     wait_until(lambda: len(returning.workspace.calibrations) == 2)
     click(result.next_button)
     wait_until(lambda: returning.workspace.calibrations[0].in_use)
-    assert load_model(returning.workspace.calibrations[0].model_path).header.method == "lda"
+    assert (
+        load_model(returning.workspace.calibrations[0].model_path).header.method == runner_up.name
+    )
 
 
 def test_fewer_electrodes_are_suggested_and_can_be_taken(returning):

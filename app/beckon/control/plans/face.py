@@ -89,7 +89,10 @@ def jaw_plan(rng: np.random.Generator) -> list[Block]:
 
 
 def screening_plan(rng: np.random.Generator) -> list[Block]:
-    cued = [_gesture(kind, rng) for kind in ("blink", "wink_left", "wink_right", "jaw_clench") * 6]
+    cued = [
+        _gesture(kind, rng)
+        for kind in ("blink", "wink_left", "wink_right", "jaw_clench") * CUES_A_CLASS
+    ]
     return [*_shuffled(cued, rng), _stretch("natural", 15, "natural"), *_distractions(3)]
 
 

@@ -21,7 +21,7 @@ class GestureResultView(ResultView):
         self.matrix, self.facts = ConfusionTable(), label(wrap=True)
         note = tr("Columns are what was detected, by fits that had not seen that cue.")
         detection = card(
-            tr("Detection"), label(note, "muted", wrap=True), (self.matrix, 1), self.facts
+            tr("Detection"), self.facts, label(note, "muted", wrap=True), (self.matrix, 1)
         )
         self.set_body(
             (row((card(tr("This patient's template"), (self.plot, 1)), 2), (detection, 3)), 1)

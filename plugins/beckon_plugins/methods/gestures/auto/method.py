@@ -19,7 +19,7 @@ class AutoGestures(Method[Settings]):
     signals = ("gestures",)
 
     def fit(self, training: Training) -> Fit:
-        """`thresholds_uv` is the least rise of each kind that is detected, the blink's first."""
+        """`thresholds_uv` is the least rise that is detected of each kind that was cued."""
         check_signal(training)
         counts = count_gestures(training)
         kinds = [
@@ -40,7 +40,9 @@ class AutoGestures(Method[Settings]):
         return Fit(
             arrays,
             held_out(training, learn_from, self.decoder),
-            thresholds_uv=(least_uv.pop(BLINK), *least_uv.values()),
+            thresholds_uv=tuple(
+                least_uv[kind] for kind in sorted(counts or [BLINK]) if kind in least_uv
+            ),
         )
 
     def decoder(self, stream: Stream, arrays: Arrays) -> Decoder:
