@@ -86,6 +86,9 @@ class Clinician:
             click(page.connect_button)
             wait_until(lambda: not self.connection.active)
         pick(page.device.box, device)
+        if device == "simulator":
+            # Real time cannot be seeded, so chance is kept out; the headless tests have it.
+            settings = {"distractions": False} | settings
         for name, value in settings.items():
             editor = page.device.form.editor(name)
             setter = {str: "setText", bool: "setChecked"}.get(type(value), "setValue")

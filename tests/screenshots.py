@@ -30,7 +30,7 @@ def tour(user, shoot):
 
     user.page("connect")
     shoot("connect-before")
-    user.connect(channels=32)
+    user.connect(channels=32, distractions=True)
     pause(2)
     shoot("connect-32")
     user.page("electrodes")
@@ -42,7 +42,7 @@ def tour(user, shoot):
     user.page("electrodes")
     wait_until(lambda: len(user.connection.contacts) == 8)
     shoot("electrodes")
-    user.connect(poor_contacts="")
+    user.connect(poor_contacts="", distractions=True)
 
     page = user.page("calibrate")
     shoot("calibrate-set-up")
@@ -105,7 +105,7 @@ def tour(user, shoot):
 
 
 def face_tour(user, shoot):
-    user.connect(face=True, channels=8, response=1.5)
+    user.connect(face=True, channels=8, response=1.5, distractions=True)
     user.workspace.change_equipment(monitor=None)
     page, window = user.page("calibrate"), user.patient_window
     click(page.steps["p300"].result.back_button)

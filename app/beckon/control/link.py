@@ -53,8 +53,9 @@ class Link:
         """New chunks and changes of state. `Finished` means that a recording has ended."""
         if not self._open:
             return self._retry()
+        asked_at = self._clock()
         try:
-            packet = self.device.read(self._clock())
+            packet = self.device.read(asked_at)
             if len(packet.data) != len(self.inputs.channels):
                 raise BeckonError(tr("The device sent the wrong number of channels."))
         except Exception as error:
@@ -69,7 +70,7 @@ class Link:
             if self.trouble:
                 self.trouble = None
                 events.append(LinkChanged(None))
-        elif now - self._heard_at > SILENCE_S:
+        elif asked_at - self._heard_at > SILENCE_S:  # not `now`: a stall here is not the device's
             return self._lose(tr("The device has stopped sending."))
         elif self.trouble:
             events += self._fill()

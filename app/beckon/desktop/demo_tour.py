@@ -20,6 +20,7 @@ from beckon.records.store import Calibration, Patient
 from beckon_resources import tr
 
 RESULT_SHOWN_MS = 3000
+BRISK_RESPONSE = 1.5  # a good responder, so that a newcomer is not kept waiting
 
 
 class DemoTour(QObject):
@@ -31,7 +32,10 @@ class DemoTour(QObject):
         self._errands = load_boards(patient.profile.control.board).errands
         self.summary = demo.Summary(intended=len(self._errands))
         self._workspace.choose(patient.id)
-        self._workspace.change_equipment(monitor=IN_WORKSTATION)
+        device = patient.profile.equipment.device
+        device = device.changed(settings=device.settings | {"response": BRISK_RESPONSE})
+        self._workspace.change_equipment(monitor=IN_WORKSTATION, device=device)
+        patient = self._workspace.patients[patient.id]
         self._workspace.connection.happened.connect(self._follow)
         self._touring = False
         window.go_to("calibrate")

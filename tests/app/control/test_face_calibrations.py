@@ -44,6 +44,7 @@ def test_the_blink_step_finds_the_template_polarity_and_reaction_time(store, met
     assert result.usable
     assert (traits.reaction_s, traits.reaction_sd_s) == pytest.approx((0.42, 0.05), abs=0.06)
     assert shape.height_uv > 60
+    assert result.confusion.tpr("blink") >= 13 / 14  # natural blinks must not raise the thresholds
     assert 0 < traits.blinks_per_s < 0.5
 
 

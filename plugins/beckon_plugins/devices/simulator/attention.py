@@ -28,7 +28,8 @@ class Reaction:
 
 
 class Attention:
-    def __init__(self, seed: int | None) -> None:
+    def __init__(self, seed: int | None, lapses: bool) -> None:
+        self._lapses_a_minute = LAPSES_A_MINUTE * lapses
         self._rng = np.random.default_rng(seed)
         self._errands: deque[str] = deque()
         self._calibrating = False
@@ -104,5 +105,5 @@ class Attention:
         if self.intent != self._last_wanted:
             self._last_wanted = self.intent
             self._absent_until = at + REACTION_S * self._rng.lognormal(0, 0.3)
-        elif self._rng.random() < min(elapsed, 1.0) * LAPSES_A_MINUTE / 60:
+        elif self._rng.random() < min(elapsed, 1.0) * self._lapses_a_minute / 60:
             self._absent_until = at + self._rng.exponential(LAPSE_S)

@@ -53,6 +53,9 @@ class SimulatorSettings(Settings):
         title="Poor contacts",
         description="Sites that are badly attached, for practice. For example: Pz, Oz",
     )
+    distractions: bool = Field(
+        True, title="Natural blinks and lapses", json_schema_extra={"expert": True}
+    )
     rate_hz: Literal[125, 250, 256, 500, 512] = Field(
         250, title="Sampling rate (Hz)", json_schema_extra={"expert": True}
     )
@@ -76,7 +79,7 @@ class Simulator(SimulatedDevice[SimulatorSettings]):
 
     def __init__(self, settings: SimulatorSettings) -> None:
         super().__init__(settings)
-        self._attention = Attention(settings.seed or None)
+        self._attention = Attention(settings.seed or None, settings.distractions)
         self._scene: Scene | None = None
         self._checking: tuple[int, float] | None = None  # the input, and since when
 
@@ -91,6 +94,7 @@ class Simulator(SimulatedDevice[SimulatorSettings]):
         self._kohm = self._rng.uniform(3, 8, len(sites))
         self._kohm[stream.rows(settings.poor_contacts.replace(",", " ").split())] = POOR_KOHM
         self._head = Head(sites, settings.rate_hz, settings.mains_hz, self._kohm, seed)
+        self._head.blinks_naturally = settings.distractions
         self._face = Face(self._head, settings.movement, seed)
         self._gaze = (0.0, 0.0)
         self._started: float | None = None

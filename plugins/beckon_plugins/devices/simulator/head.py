@@ -41,6 +41,7 @@ class Head:
         ]  # a poor contact picks up more of everything
         self._made = np.empty((len(sites), 0))
         self._coming = np.zeros((len(sites), 0))  # responses, from the next unread sample on
+        self.blinks_naturally = True
         self._read = 0
         self._sites = list(sites)
         self._steps: list[tuple[int, int, Floats]] = []  # first sample, length and heights
@@ -111,7 +112,7 @@ class Head:
             + drift
         )
         self._made = np.hstack([self._made, second])
-        if self._noise.random() < BLINKS_A_MINUTE / 60:
+        if self._noise.random() < BLINKS_A_MINUTE / 60 and self.blinks_naturally:
             self.blink(first / rate_hz + 0.25 + self._noise.random())
 
     def spread(self, x: float, y: float, width: float) -> Floats:

@@ -6,6 +6,7 @@ import numpy as np
 
 from beckon.api import BeckonError, Flags, Floats, Recording, Training, tr
 from beckon_plugins.methods.gestures.labels import (
+    BLINK,
     UNKNOWN,
     check_signal,
     count_gestures,
@@ -16,6 +17,7 @@ from beckon_plugins.methods.gestures.labels import (
 )
 
 FEWEST_EXAMPLES = 3
+_CEILING = 0.55
 
 
 def require_examples(training: Training, kind: str) -> None:
@@ -63,6 +65,9 @@ def best_level(
 
     `detect` gives, for each recording, the seconds of the gestures that a level finds.
     """
+    if kind == BLINK and any(spans_of(recording, "natural") for recording in training.recordings):
+        # Unmarked natural blinks count as errors, which would push the level up to the cued ones.
+        levels = levels[levels <= _CEILING * levels.max()]
     scores = np.array([_f1(training, kind, detect(level)) for level in levels])
     best = levels[scores == scores.max()]
     return float(best[len(best) // 2])
