@@ -13,6 +13,7 @@ from beckon.signals.recording import Recording
 
 CHECK_S = 60.0
 MIN_CHECK_CUES = 2
+QUICK_S = 7.0
 MIN_TOLERANCE_AUC = 0.04
 MAX_TOLERANCE_AUC = 0.08
 
@@ -50,7 +51,11 @@ def check(model: Model, recording: Recording, stopping: Stopping) -> CheckResult
     error = auc_error(stored_auc, sum(bool(score.flash.is_target) for score in labelled))
     tolerance = min(max(1.5 * error, MIN_TOLERANCE_AUC), MAX_TOLERANCE_AUC)
     wrong = any(got not in (None, wanted) for wanted, got in cues)
-    if auc >= stored_auc - tolerance and not wrong:
+    # A cue that selects nothing is a bad sign only for somebody who is usually quick.
+    quick = model.header.p300.outlook(stopping.caution).seconds < QUICK_S
+    missed = [got is None for wanted, got in cues if wanted is not None]
+    sluggish = quick and any(missed) and 2 * sum(missed) >= len(missed)
+    if auc >= stored_auc - tolerance and not (wrong or sluggish):
         standing = Standing.HOLDS
     else:
         standing = Standing.WEAKER if responds else Standing.GONE
