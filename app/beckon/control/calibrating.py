@@ -101,7 +101,8 @@ def start_check(
 
 
 def start_try_out(rig: Rig, patient: Patient, calibration: Calibration) -> None:
-    model, board = workflow.model_for(rig, calibration), recorded_board(())
+    model = workflow.model_for(rig, calibration)
+    board = workflow.boards_for(patient.profile, patient.profile.control).home
     task = TryOutTask(board, gaze=calibration.kind == "gaze")
     rig.begin("tryout", patient.id, Engine(task, rig.link.stream, [model]), {})
 

@@ -62,4 +62,5 @@ def outcome_words(report: Acted) -> str:
         Status.NOT_CONFIRMED: tr("Sent, but not confirmed"),
     }
     label = report.choice.key.label if report.choice.key else ""
-    return f"{label}: {report.outcome.detail or plain[report.outcome.status]}"
+    news = report.outcome.detail not in ("", label)
+    return f"{label}: {report.outcome.detail if news else plain[report.outcome.status]}"

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QPlainTextEdit,
 
 from beckon.records.profile import Movement, Person, Profile, Seizures, Sight
 from beckon_resources import tr
-from beckon_widgets.parts import choose, column, combo, form, ignore_wheel, row
+from beckon_widgets.parts import STRETCH, choose, column, combo, form, ignore_wheel, row
 
 CONTACTS = 2
 
@@ -73,7 +73,7 @@ class ProfileForm(QWidget):
             (tr("Wink recordings"), self.shares_winks),
             (tr("Notes"), self.notes),
         )
-        self.setLayout(column(layout))
+        self.setLayout(column(layout, STRETCH))
         for lines in self.contacts:
             for line, what in zip(lines, (tr("Name on the key"), tr("Phone number")), strict=True):
                 line.setPlaceholderText(what)
