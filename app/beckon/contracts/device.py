@@ -41,7 +41,7 @@ class Device(Plugin[SettingsT], ABC):
         """Release the hardware. Also called after a failed `open` or `read`."""
 
     def check_contact(self, row: int, now: float) -> Contact | None:
-        """Measure one input. Called again and again until it returns a settled reading."""
+        """Measure one input. If `measures_contact`, called until it gives a settled reading."""
         raise NotImplementedError
 
     def end_contact_check(self) -> None:

@@ -172,10 +172,9 @@ def pool_winks(
     for other in store.patients():
         if other.id == patient.id or not other.profile.shares_winks:
             continue
-        own = {session.id for session in store.sessions.all() if session.patient_id == other.id}
         for each in store.calibrations(other.id):
             # One that was itself pooled holds recordings that are not this person's to share.
-            if each.kind == "wink" and each.usable and set(each.session_ids) <= own:
+            if each.kind == "wink" and each.usable and store.is_own(other.id, each.session_ids):
                 header = load_model(each.model_path).header
                 alike = (header.source == Source.SIMULATED) == (source == Source.SIMULATED)
                 if alike and header.rate_hz == stream.rate_hz and sites <= set(header.channels):

@@ -23,12 +23,11 @@ ASSUMED_KEYS = 9  # for recordings that do not say which keys flashed
 class AccuracyCurve(Settings):
     """The share of selections that the best key would get right after each round of flashes.
 
-    `resampled` means that the recording had no blocks, so that flashes were dealt into some.
+    The flashes of a recording without blocks are dealt into some.
     """
 
     seconds: tuple[float, ...]
     accuracy: tuple[float, ...]
-    resampled: bool
 
 
 class Outlook(Settings):
@@ -64,7 +63,7 @@ class Forecast:
         idle = _pairs([s for s in scores if s.flash.idle])
         self._idle = idle if len(idle) else self._others
         steps = np.concatenate([np.diff([s.flash.onset for s in part]) for part in held_out])
-        self.interval_s = float(np.median(steps))
+        self._interval_s = float(np.median(steps))
         self._delay_s = float(np.median([s.time - s.flash.onset for s in scores]))
         self._blocks = [block for part in held_out for block in _blocks(part)]
         self._rng = np.random.default_rng(0)
@@ -84,7 +83,6 @@ class Forecast:
         return AccuracyCurve(
             seconds=tuple(self._seconds(done * blocks[0].round_size) for done in sorted(right)),
             accuracy=tuple(float(np.mean(right[done])) for done in sorted(right)),
-            resampled=not self._blocks,
         )
 
     def outlooks(self) -> tuple[Outlook, ...]:
@@ -93,7 +91,7 @@ class Forecast:
         keys, flashes = _play(self._attended(lit, wanted), lit, Stopping())
         resting = self._rng.choice(self._idle, (TRIALS, len(lit)))
         idle_keys, idle_flashes = _play(resting, lit, Stopping(after_silence=True))
-        idle_hours = idle_flashes.sum(axis=1) * self.interval_s / 3600
+        idle_hours = idle_flashes.sum(axis=1) * self._interval_s / 3600
         return tuple(
             Outlook(
                 caution=caution,
@@ -107,7 +105,7 @@ class Forecast:
         )
 
     def _seconds(self, flashes: float) -> float:
-        return (flashes - 1) * self.interval_s + self._delay_s
+        return (flashes - 1) * self._interval_s + self._delay_s
 
     def _pattern(self, rounds: int) -> Flags:
         """Which keys each flash lights, (flashes, keys), as in the calibration."""

@@ -26,7 +26,6 @@ class P300Result(Result):
     auc: float
     targets: int
     flashes: int
-    flash_interval_s: float
     erp: Erp
     window_s: tuple[float, float]
     curve: AccuracyCurve
@@ -101,7 +100,6 @@ def assess_p300(training: Training, fitted: Fit) -> P300Result:
         auc=auc,
         targets=sum(bool(flash.is_target) for flash in flashes),
         flashes=len(flashes),
-        flash_interval_s=forecast.interval_s,
         erp=erp,
         window_s=fitted.window_s or training.window_s or erp.found_window_s,
         curve=forecast.accuracy_curve(),

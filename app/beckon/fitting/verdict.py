@@ -1,5 +1,6 @@
 """What the account of every calibration has."""
 
+from abc import abstractmethod
 from enum import StrEnum
 
 from beckon.settings import Settings
@@ -20,12 +21,12 @@ class Result(Settings):
     def usable(self) -> bool:
         return self.verdict != Verdict.NONE
 
-    def headline(self) -> str:
-        raise NotImplementedError
+    @abstractmethod
+    def headline(self) -> str: ...
 
-    def advice(self) -> str:
-        raise NotImplementedError
+    @abstractmethod
+    def advice(self) -> str: ...
 
+    @abstractmethod
     def figures(self) -> dict[str, object]:
         """The main ones, for `beckon train --json`."""
-        raise NotImplementedError

@@ -143,7 +143,8 @@ class Store:
         """Keep a calibration. Older ones stay.
 
         It goes into use by itself only if it is usable, and displaces neither a better one nor
-        one from another source, as a practice run on the simulator would.
+        one from another source, as a practice run on the simulator would. One fitted to other
+        people's recordings displaces none.
         """
         header = model.header
         with self._database.transaction() as sql:
@@ -166,11 +167,17 @@ class Store:
             each for each in self.calibrations(patient_id) if each.in_use and each.kind == kind
         ]
         if header.result.usable and all(
-            each.source == header.source and each.verdict in (header.result.verdict, Verdict.WEAK)
+            self.is_own(patient_id, session_ids)
+            and each.source == header.source
+            and each.verdict in (header.result.verdict, Verdict.WEAK)
             for each in rivals
         ):
             self.use_calibration(new_id)
         return self._calibration(new_id)
+
+    def is_own(self, patient_id: int, session_ids: Sequence[int]) -> bool:
+        """False for a calibration that was pooled from other patients."""
+        return all(self.sessions.get(each).patient_id == patient_id for each in session_ids)
 
     def replace_model(self, calibration: Calibration, model: Model) -> Calibration:
         """Keep a new fit of the same recordings."""

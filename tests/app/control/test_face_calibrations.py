@@ -119,6 +119,9 @@ def test_global_mode_pools_only_those_who_agreed(store):
         calibrating.pool_winks(store, newcomer, stream, Source.LIVE)
     pooled, _ = calibrating.pool_winks(store, newcomer, stream, Source.SIMULATED)
     assert (pooled.session_ids, pooled.in_use) == ((1,), True)
+    assert calibrate(store, "wink", patient=newcomer).result.usable
+    store.use_calibration(store.calibrations(newcomer.id)[0].id)
+    assert not calibrating.pool_winks(store, newcomer, stream, Source.SIMULATED)[0].in_use
 
 
 def test_a_confusion_matrix_gives_tpr_and_tnr():

@@ -123,6 +123,19 @@ def test_global_mode_says_when_nobody_has_agreed(user):
     wait_until(lambda: "no other patient who has agreed" in user.window.banner.text())
 
 
+def test_global_mode_does_not_claim_that_this_patient_can_wink(user):
+    user.page("patients").form.shares_winks.setChecked(True)
+    step = run_step(run_alone(user, "wink"), "wink")
+    assert "other patients" not in step.result.verdict.text()
+    user.add_patient("Other")
+    wait_until(lambda: not user.connection.active)
+    user.connect(face=True, channels=1)
+    run_alone(user, "wink")
+    click(step.global_button)
+    wait_until(step.result.isVisible)
+    assert "not tested on this one" in step.result.verdict.text()
+
+
 def test_a_switch_needs_no_amplifier_and_no_calibration(launch, tmp_path):
     user = launch(tmp_path, speed=3)
     user.add_patient("Test patient")

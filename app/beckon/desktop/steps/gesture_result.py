@@ -23,9 +23,7 @@ class GestureResultView(ResultView):
         detection = card(
             tr("Detection"), self.facts, label(note, "muted", wrap=True), (self.matrix, 1)
         )
-        self.set_body(
-            (row((card(tr("This patient's template"), (self.plot, 1)), 2), (detection, 3)), 1)
-        )
+        self.set_body((row((card(tr("Template"), (self.plot, 1)), 2), (detection, 3)), 1))
 
     def show_result(self, calibration: Calibration, model: Model) -> None:
         super().show_result(calibration, model)

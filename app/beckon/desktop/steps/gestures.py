@@ -11,6 +11,7 @@ from beckon.fitting.model import Model
 from beckon.records.store import Calibration
 from beckon_resources import tr
 from beckon_widgets.parts import button
+from beckon_widgets.theme import Level
 
 
 def other_movements() -> str:
@@ -70,10 +71,16 @@ class WinkStep(_GestureStep):
             work = partial(
                 calibrating.pool_winks, self.workspace.store, patient, device.stream, device.source
             )
-            self.await_job(tr("Learning from other patients' winks…"), work, self._show_pooled)
+            self.await_job(tr("Learning from other patients' winks…"), work, self.show_result)
         else:
             self.workspace.warn(tr("Connect the device first, under Connect."))
 
-    def _show_pooled(self, result: tuple[Calibration, Model]) -> None:
-        self.show_result(result)
-        self.workspace.warn(tr("These figures are other patients'. Try it live with this one."))
+    def show_result(self, result: tuple[Calibration, Model]) -> None:
+        super().show_result(result)
+        patient, calibration = self.workspace.patient, result[0]
+        if patient and not self.workspace.store.is_own(patient.id, calibration.session_ids):
+            self.result.verdict.show_message(
+                Level.WARNING if calibration.usable else Level.BAD,
+                tr("The template and figures below are theirs. Try it live before relying on it."),
+                tr("Learnt from other patients, and not tested on this one."),
+            )
