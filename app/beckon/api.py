@@ -3,25 +3,28 @@
 from beckon.boards.board import Action, Board, Key
 from beckon.boards.frames import Dot, Frame, Phase, Scene, Sound
 from beckon.boards.schedule import random_order
-from beckon.contracts.device import Device, Packet, SimulatedDevice
+from beckon.contracts.device import Device, Packet, Remedy, SimulatedDevice
 from beckon.contracts.method import Arrays, Decoder, Fit, Method, Training
-from beckon.contracts.output import Appliance, Outcome, Output, Status
+from beckon.contracts.output import LEASE_S, Appliance, Motion, Outcome, Output, Status
 from beckon.contracts.paradigm import News, Paradigm, Shown, Tick, Traits, Trial
+from beckon.contracts.plugin import Suggestion
 from beckon.decoding.epochs import Epoch, EpochCutter, bin_means, cut_recording
 from beckon.decoding.erp import find_window
 from beckon.decoding.evidence import Belief, Evidence, FlashScore, Gaze, Gesture, MentalState
 from beckon.decoding.stopping import Stopping, Tally
-from beckon.errors import BeckonError
+from beckon.errors import BeckonError, NotYetError
 from beckon.records.reading import read_recording
 from beckon.settings import Settings
-from beckon.signals.contact import Contact
+from beckon.signals.contact import Contact, Grade
 from beckon.signals.filters import CausalFilter
 from beckon.signals.recording import Flash, Recording, Span
-from beckon.signals.sites import POSITIONS
+from beckon.signals.sites import POSITIONS, site_named
 from beckon.signals.stream import Channel, Chunk, Flags, Floats, Role, Source, Stream
+from beckon.sound.voice import synthesise
 from beckon_resources import tr
 
 __all__ = [
+    "LEASE_S",
     "POSITIONS",
     "Action",
     "Appliance",
@@ -47,16 +50,20 @@ __all__ = [
     "Frame",
     "Gaze",
     "Gesture",
+    "Grade",
     "Key",
     "MentalState",
     "Method",
+    "Motion",
     "News",
+    "NotYetError",
     "Outcome",
     "Output",
     "Packet",
     "Paradigm",
     "Phase",
     "Recording",
+    "Remedy",
     "Role",
     "Scene",
     "Settings",
@@ -68,6 +75,7 @@ __all__ = [
     "Status",
     "Stopping",
     "Stream",
+    "Suggestion",
     "Tally",
     "Tick",
     "Training",
@@ -78,5 +86,7 @@ __all__ = [
     "find_window",
     "random_order",
     "read_recording",
+    "site_named",
+    "synthesise",
     "tr",
 ]

@@ -5,6 +5,10 @@ class BeckonError(Exception):
     """A fault whose message is a sentence for the user: what happened, and how to mend it."""
 
 
+class NotYetError(BeckonError):
+    """A device waits for somebody to do what the message says. Beckon shows it and tries again."""
+
+
 def describe(error: BaseException) -> str:
     """One line about any error, fit for a terminal or a banner."""
     if isinstance(error, BeckonError):

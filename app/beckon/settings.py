@@ -12,7 +12,9 @@ from beckon_resources import tr
 class Settings(BaseModel):
     """Checked, unchangeable values. A field's `title` and `description` label it in a form.
 
-    A field with `json_schema_extra={"expert": True}` is folded away.
+    In `json_schema_extra`, `"expert": True` folds a field away, and `"suggest": True` offers the
+    plugin's suggestions: one for a text, any number for a tuple of texts. `"format"` may be
+    `"file-path"`, or `"password"` for a secret, which is stored apart from the profile.
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)

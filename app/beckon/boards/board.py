@@ -34,6 +34,7 @@ class Action(Settings):
     target: str
     command: str = "toggle"
     argument: str = ""
+    message: str = ""  # words to speak or send
 
 
 class Key(Settings):

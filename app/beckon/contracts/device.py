@@ -1,14 +1,14 @@
 """Devices yield samples and measure contact."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
 from beckon.boards.frames import Scene
 from beckon.contracts.plugin import Plugin, SettingsT
 from beckon.signals.contact import Contact
-from beckon.signals.recording import Flash
+from beckon.signals.recording import Recording
 from beckon.signals.stream import Floats, Source, Stream
 
 
@@ -20,11 +20,20 @@ class Packet:
     last: bool = False  # a recording has ended
 
 
+@dataclass(frozen=True)
+class Remedy:
+    """Advice in `words`. If Beckon can follow it itself, `apply` does so or raises."""
+
+    words: str
+    apply: Callable[[], None] | None = None
+
+
 class Device(Plugin[SettingsT], ABC):
     """Every call comes from one worker thread. A closed device may be opened again."""
 
     source: ClassVar[Source] = Source.LIVE
-    measures_contact: ClassVar[bool] = False
+    measures_contact = False  # may be set by `open`
+    recording: Recording | None = None  # an open replay's; its events take the paradigm's place
 
     @abstractmethod
     def open(self) -> Stream:
@@ -35,21 +44,26 @@ class Device(Plugin[SettingsT], ABC):
         """What has arrived since the last call, without waiting.
 
         `now` is the host's clock in seconds, by which a device with no hardware paces itself.
+        Time is taken from the count of samples, so each lost one must be there as NaN. After an
+        error, or 1.5 s of silence, Beckon closes the device and opens it until it is back.
         """
 
     def close(self) -> None:
         """Release the hardware. Also called after a failed `open` or `read`."""
 
     def check_contact(self, row: int, now: float) -> Contact | None:
-        """Measure one input. If `measures_contact`, called until it gives a settled reading."""
+        """Measure one input. If `measures_contact`, called until it gives a settled reading.
+
+        May block, and may stop the stream and start it again. `read` is called in between.
+        """
         raise NotImplementedError
 
     def end_contact_check(self) -> None:
         """Restore whatever `check_contact` changed."""
 
-    def recorded_flashes(self) -> Sequence[Flash]:
-        """For a replay, the flashes that its person saw. They take the paradigm's place."""
-        return ()
+    def burst_remedy(self) -> Remedy | None:
+        """What to do, now that Beckon has found that the samples come in long bursts."""
+        return None
 
 
 class SimulatedDevice(Device[SettingsT]):

@@ -9,11 +9,20 @@ from typing import ClassVar
 from beckon.boards.board import Action
 from beckon.contracts.plugin import Plugin, SettingsT
 
+LEASE_S = 0.3  # a chair's receiver stops this long after the last move that it was sent
+
 
 class Status(StrEnum):
     DONE = "done"
     FAILED = "failed"
     NOT_CONFIRMED = "not confirmed"
+
+
+class Motion(StrEnum):
+    STOP = "stop"
+    FORWARD = "forward"
+    LEFT = "left"
+    RIGHT = "right"
 
 
 @dataclass(frozen=True)
@@ -26,21 +35,72 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Appliance:
-    """`state` is in words, such as "Locked". `active` is true for on, open or unlocked."""
+    """`state` is in words, such as "Locked". `commands` are those of its `kind` that it obeys.
+
+    | `kind` | `active` while | Commands |
+    |---|---|---|
+    | light, switch, fan, climate | on | toggle, on, off, up, down |
+    | media | on | the same (up is louder), play (or pause), next |
+    | cover | open | toggle, on (open), off (close), stop |
+    | lock | unlocked | toggle, on (unlock), off (lock) |
+    | scene | never | on |
+    | notifier | never | notify, with `message` |
+    | voice | speaking | say, with `message` |
+    | phone | in any call | call, alert and text, with the number as `argument`; answer; off |
+    | chair | moving | none: see `Output.drive` |
+
+    `call` is done once it rings there, and `state` follows the call from then on. `alert` is a
+    call for help that speaks `message`: it is done only when a person has acknowledged it, and it
+    hangs up before it returns. `text` sends `message` as an SMS. `off` ends any call, an alert too.
+    `caller` is set while a call to the patient rings: the number, or "?" if it is withheld.
+    """
 
     id: str
     kind: str
     state: str
     active: bool
+    name: str = ""
+    room: str = ""
+    commands: tuple[str, ...] = ("toggle", "on", "off")
+    reachable: bool = True
+    caller: str = ""
 
 
 class Output(Plugin[SettingsT], ABC):
+    """A command is never queued for later or sent twice: while unreachable, it fails at once."""
+
     virtual: ClassVar[bool] = False  # true only if nothing in the real world can change
+
+    def open(self) -> None:
+        """Return at once. Connect in the background, and again after any loss, until `close`."""
+
+    def close(self) -> None:
+        """Let go of everything, within a few seconds. A closed output may be opened again."""
+
+    def test(self) -> None:
+        """After `open`, wait until it is known to work. Raises `BeckonError` with the remedy."""
+
+    @property
+    def trouble(self) -> str | None:
+        """Why it cannot be reached, once an attempt has failed, as a sentence for the carer."""
+        return None
 
     @abstractmethod
     def appliances(self) -> Sequence[Appliance]:
-        """The last known states. Returns at once, and may be called from any thread."""
+        """The last known states. Called often and from any thread, so it must return at once."""
 
     @abstractmethod
     def perform(self, action: Action) -> Outcome:
-        """Do it once, and wait for the appliance's own word. Runs on a worker thread."""
+        """Do it once, and wait for the appliance's own word. Each call has a thread of its own."""
+
+    def patience_s(self, action: Action) -> float:
+        """The longest that `perform` takes. After that, the outcome is "not confirmed"."""
+        return 10.0
+
+    def drive(self, chair: str, motion: Motion) -> None:
+        """Send one lease of `LEASE_S`, or drop it. Never waits and never repeats."""
+        raise NotImplementedError
+
+    def take_replies(self) -> Sequence[str]:
+        """The numbers that have sent an SMS since the last call. Returns at once."""
+        return ()

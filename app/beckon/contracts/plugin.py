@@ -1,10 +1,18 @@
 """What all plugins share."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import ClassVar, Generic, TypeVar
 
 from beckon.settings import Settings
 
 SettingsT = TypeVar("SettingsT", bound=Settings)
+
+
+@dataclass(frozen=True)
+class Suggestion:
+    value: str
+    label: str
 
 
 class Plugin(Generic[SettingsT]):
@@ -19,3 +27,7 @@ class Plugin(Generic[SettingsT]):
 
     def __init__(self, settings: SettingsT) -> None:
         self.settings = settings
+
+    def suggest(self, field: str) -> Sequence[Suggestion]:
+        """What a `suggest` setting could be now, such as the serial ports. May block."""
+        return ()

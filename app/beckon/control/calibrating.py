@@ -110,7 +110,7 @@ def start_try_out(rig: Rig, patient: Patient, calibration: Calibration) -> None:
 def _start_cueing(
     rig: Rig, session: str, patient: Patient, task: Task, enough: EnoughWatch | None = None
 ) -> None:
-    recorded = rig.link.device.recorded_flashes()
+    recorded = rig.link.recorded_flashes
     if rig.link.device.source == Source.REPLAYED:
         if not any(flash.is_target for flash in recorded):
             raise BeckonError(tr("The recording has no events table with target flashes."))

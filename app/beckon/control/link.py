@@ -11,6 +11,7 @@ from beckon.control.clock import Clock
 from beckon.control.events import Connected, Event, Finished, LinkChanged
 from beckon.errors import BeckonError, describe
 from beckon.signals import montage
+from beckon.signals.recording import Flash
 from beckon.signals.sample_clock import SampleClock
 from beckon.signals.stream import Chunk, Floats
 from beckon_resources import tr
@@ -40,6 +41,10 @@ class Link:
     def place(self, placements: Sequence[montage.Placement]) -> None:
         self.stream, self.rows = montage.apply(placements, self.inputs)
         self._last_sample = np.zeros((len(self.rows), 1))
+
+    @property
+    def recorded_flashes(self) -> Sequence[Flash]:
+        return self.device.recording.flashes if self.device.recording else ()
 
     def description(self) -> Connected:
         return Connected(self.inputs, self.stream, self.device.source, self.device.measures_contact)

@@ -117,7 +117,7 @@ def start_home(
 def start_replay(
     rig: Rig, model: Model, stopping: Stopping, outputs: Outputs, patient_id: int | None = None
 ) -> None:
-    flashes = [flash.blind() for flash in rig.link.device.recorded_flashes()]
+    flashes = [flash.blind() for flash in rig.link.recorded_flashes]
     if model.header.signal != "p300" or not flashes:
         raise BeckonError(
             tr("A replay needs a P300 calibration, and an events table that lists the flashes.")

@@ -26,18 +26,21 @@ class Grade(StrEnum):
 
 @dataclass(frozen=True)
 class Contact:
-    """One reading. `kohm` is None for a railed input, whose impedance cannot be measured."""
+    """One reading: an impedance, or the headset's own `rating`, or neither for a railed input."""
 
-    kohm: float | None
+    kohm: float | None = None
+    rating: Grade | None = None
 
     def grade(self, electrode: Electrode) -> Grade:
+        if self.rating:
+            return self.rating
         if self.kohm is None or self.kohm > FAIR_FACTOR * LIMIT_KOHM[electrode]:
             return Grade.POOR
         return Grade.GOOD if self.kohm <= LIMIT_KOHM[electrode] else Grade.FAIR
 
     def advice(self, electrode: Electrode) -> str:
         """What to do next; empty for a good contact."""
-        if self.kohm is None or self.kohm > DETACHED_KOHM:
+        if not self.rating and (self.kohm is None or self.kohm > DETACHED_KOHM):
             return tr("No contact. Check that the lead is plugged in and the electrode is on.")
         if self.grade(electrode) == Grade.GOOD:
             return ""

@@ -1,6 +1,5 @@
 """A recording, played as if it were an amplifier."""
 
-from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +8,6 @@ from pydantic import Field
 from beckon.api import (
     BeckonError,
     Device,
-    Flash,
     Packet,
     Recording,
     Settings,
@@ -36,8 +34,6 @@ class Replay(Device[ReplaySettings]):
     settings_model = ReplaySettings
     source = Source.REPLAYED
 
-    _recording: Recording | None = None
-
     def open(self) -> Stream:
         self._started: float | None = None
         self._sent = 0
@@ -51,12 +47,9 @@ class Replay(Device[ReplaySettings]):
         data = np.where(recording.lost[span], np.nan, recording.data[:, span])
         return Packet(data, last=self._sent >= len(recording.lost))
 
-    def recorded_flashes(self) -> Sequence[Flash]:
-        return self._loaded().flashes
-
     def _loaded(self) -> Recording:
         if not self.settings.recording.strip():
             raise BeckonError(tr("Choose a recording to replay."))
-        if self._recording is None:
-            self._recording = read_recording(Path(self.settings.recording))
-        return self._recording
+        if self.recording is None:
+            self.recording = read_recording(Path(self.settings.recording))
+        return self.recording

@@ -1,0 +1,1 @@
+"""Tunes and offline speech, free of Qt."""
