@@ -1,0 +1,158 @@
+"""Turns a command into one service call, and says how to know that it worked."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from beckon.api import Action, Outcome, Status, tr
+from beckon_plugins.outputs.home_assistant.entity import (
+    CLIMATE_POWER,
+    COVER_STOP,
+    LEVELS,
+    MEDIA_VOLUME_STEP,
+    MOVING,
+    Entity,
+)
+from beckon_plugins.outputs.home_assistant.link import Json
+
+MAX_MESSAGE = 2000  # characters
+_TRACK = ("media_content_id", "media_title", "media_track", "media_channel")
+
+
+@dataclass(frozen=True)
+class Order:
+    """`reached` tells from a state that it is done; it is None if no state could tell.
+
+    An order whose state is reached already is not sent, unless `always`.
+    """
+
+    service: str
+    reached: Callable[[Entity], bool] | None
+    data: Json = field(default_factory=dict)
+    always: bool = False
+
+    def call(self, entity: Entity) -> Json:
+        call = {"domain": entity.domain, "service": self.service, "service_data": self.data}
+        target = {} if entity.is_service else {"target": {"entity_id": entity.id}}
+        return {"type": "call_service", **call, **target}
+
+
+def order_for(entity: Entity, action: Action) -> Order | Outcome:
+    """An `Outcome` says why nothing can be sent."""
+    command = action.command
+    if not entity.available:
+        return Outcome(Status.FAILED, tr("Cannot be reached"))
+    if command not in entity.commands:
+        return Outcome(Status.FAILED, tr("It cannot do that"))
+    if command == "toggle":  # the server's own toggle would leave us not knowing what to expect
+        moving = entity.domain == "cover" and entity.state in MOVING and entity.supports(COVER_STOP)
+        command = "stop" if moving else "off" if entity.active else "on"
+    match command:
+        case "notify":
+            return _notify(entity, action.message)
+        case "on" | "off":
+            return _switch(entity, command)
+        case "stop":  # many covers never say that they are moving
+            return Order("stop_cover", lambda now: now.state not in MOVING, always=True)
+    if not entity.active:
+        return Outcome(Status.FAILED, tr("It is off"))
+    match command:
+        case "play" if entity.state == "playing":
+            return Order("media_pause", lambda now: now.state in ("paused", "idle"))
+        case "play":
+            return Order("media_play", lambda now: now.state == "playing")
+        case "next" if not any(_track(entity)):
+            return Order("media_next_track", None)
+        case "next":
+            return Order("media_next_track", lambda now: _track(now) != _track(entity))
+    return _turn(entity, 1 if command == "up" else -1)
+
+
+def _notify(entity: Entity, message: str) -> Order | Outcome:
+    if not message.strip():
+        return Outcome(Status.FAILED, tr("Nothing to send"))
+    if len(message) > MAX_MESSAGE:
+        return Outcome(Status.FAILED, tr("Too long to send"))
+    # Some releases run a message as a template and others do not, so no escape suits them all.
+    # An invisible character after the brace does.
+    data = {"message": re.sub(r"\{(?=[{%#])", "{\N{WORD JOINER}", message)}
+    if entity.is_service:  # it has no state, and answers once it has passed the message on
+        return Order(entity.id.partition(".")[2], lambda _: True, data, always=True)
+    return Order("send_message", _used_since(entity), data)
+
+
+def _switch(entity: Entity, command: str) -> Order:
+    on = command == "on"
+    match entity.domain:
+        case "scene":
+            return Order("turn_on", _used_since(entity))
+        case "lock" if on:
+            return Order("unlock", lambda now: now.state in ("unlocked", "open"))
+        case "lock":
+            return Order("lock", lambda now: now.state == "locked")
+        case "cover" if on:
+            return Order("open_cover", lambda now: _opens(now) or _moved(entity, now, 1))
+        case "cover":
+            shut = ("closing", "closed")
+            return Order("close_cover", lambda now: now.state in shut or _moved(entity, now, -1))
+        case "climate" if not entity.supports(CLIMATE_POWER[command]):
+            modes = [mode for mode in entity.attributes["hvac_modes"] if (mode != "off") == on]
+            mode = next(
+                (each for each in ("heat_cool", "auto", "heat", *modes) if each in modes), ""
+            )
+            return Order("set_hvac_mode", lambda now: now.active == on, {"hvac_mode": mode})
+    return Order(f"turn_{command}", lambda now: now.active == on)
+
+
+def _turn(entity: Entity, way: int) -> Order | Outcome:
+    """One step up (1) or down (-1). Any move that way will do, since appliances round."""
+    level = entity.level
+    if entity.domain == "media_player" and entity.supports(MEDIA_VOLUME_STEP):
+        service = "volume_up" if way > 0 else "volume_down"
+        if level is None:
+            return Order(service, None)
+        at_end = level >= 1 if way > 0 else level <= 0
+        return Order(service, lambda now: at_end or _moved(entity, now, way))
+    if level is None:
+        return Outcome(Status.FAILED, tr("It cannot do that"))
+    service, step, low, high = _scale(entity, level)
+    wanted = round(max(low, min(level + way * step, high)), 2)
+    if entity.domain == "fan":
+        wanted = int(wanted)  # 66 is the second of three speeds, and 67 the third
+    at_end = (wanted - level) * way <= 0
+    data = {LEVELS[entity.domain]: wanted}
+    return Order(service, lambda now: at_end or _moved(entity, now, way), data)
+
+
+def _scale(entity: Entity, level: float) -> tuple[str, float, float, float]:
+    """The service, step, lowest and highest level. Down never switches anything off."""
+    match entity.domain:
+        case "light":
+            return "turn_on", 51, 26, 255
+        case "fan":
+            step = max(entity.number("percentage_step") or 0, 10)
+            return "set_percentage", step, step, 100
+        case "climate":  # older releases accept any temperature at all
+            step = max(entity.number("target_temp_step") or 0, 1)
+            low, high = entity.number("min_temp"), entity.number("max_temp")
+            return "set_temperature", step, level if low is None else low, high or level
+    return "volume_set", 0.05, 0, 1
+
+
+def _moved(before: Entity, now: Entity, way: int) -> bool:
+    if before.level is None or now.level is None:
+        return False
+    return (now.level - before.level) * way > 0
+
+
+def _opens(cover: Entity) -> bool:
+    return cover.state == "opening" or (cover.state == "open" and cover.level in (None, 100))
+
+
+def _used_since(before: Entity) -> Callable[[Entity], bool]:
+    """The state of a scene or a notifier is the time of its last use."""
+    return lambda now: now.state != before.state
+
+
+def _track(player: Entity) -> list[object]:
+    return [player.attributes.get(name) for name in _TRACK]
