@@ -3,7 +3,6 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import ClassVar
 
 from beckon.boards.frames import Scene
 from beckon.contracts.plugin import Plugin, SettingsT
@@ -31,7 +30,7 @@ class Remedy:
 class Device(Plugin[SettingsT], ABC):
     """Every call comes from one worker thread. A closed device may be opened again."""
 
-    source: ClassVar[Source] = Source.LIVE
+    source = Source.LIVE  # may be set by `open`
     measures_contact = False  # may be set by `open`
     recording: Recording | None = None  # an open replay's; its events take the paradigm's place
 
