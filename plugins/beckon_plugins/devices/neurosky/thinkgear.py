@@ -1,0 +1,68 @@
+"""NeuroSky's ThinkGear protocol: two sync bytes, a length, rows of values, and a checksum."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+POOR_SIGNAL, RAW = 0x02, 0x80
+NOT_FOUND, DISCONNECTED, STANDBY = 0xD1, 0xD2, 0xD4  # from the USB dongle
+CONNECT, DISCONNECT = b"\xc2", b"\xc1"  # to it
+
+_SYNC = b"\xaa\xaa"
+_MAX_PAYLOAD = 169
+_EXTENDED = 0x55
+_FIRST_LONG_CODE = 0x80  # from here on, a row states its length
+_RAW_PACKET_BYTES = 8
+_SUMMARY_PACKET_BYTES = 36
+_SUMMARY_MARK = b"\x83\x18"  # heads the band powers, which come once a second
+
+
+class Row(NamedTuple):
+    code: int
+    value: bytes
+
+
+LOST_SAMPLE = Row(RAW, b"")
+
+
+class Parser:
+    """Gives the same rows however the bytes are split, with `LOST_SAMPLE` for each damaged one."""
+
+    def __init__(self) -> None:
+        self._waiting = bytearray()
+        self._damaged = bytearray()  # since the last sound packet
+
+    def feed(self, data: bytes) -> list[Row]:
+        waiting = self._waiting
+        waiting += data
+        rows: list[Row] = []
+        while len(waiting) > len(_SYNC):
+            length = waiting[2]
+            if waiting.startswith(_SYNC) and length <= _MAX_PAYLOAD:
+                if len(waiting) < length + 4:
+                    break
+                payload = bytes(waiting[3 : 3 + length])
+                if ~sum(payload) & 0xFF == waiting[3 + length]:
+                    rows += [*self._losses(), *_rows(payload)]
+                    del waiting[: length + 4]
+                    continue
+            # One byte only: if the length was wrong, sound packets lie within this one.
+            self._damaged.append(waiting.pop(0))
+        return rows
+
+    def _losses(self) -> list[Row]:
+        """As many raw packets as would fill the damaged stretch."""
+        size = len(self._damaged) - _SUMMARY_PACKET_BYTES * self._damaged.count(_SUMMARY_MARK)
+        self._damaged.clear()
+        return [LOST_SAMPLE] * ((size + _RAW_PACKET_BYTES // 2) // _RAW_PACKET_BYTES)
+
+
+def _rows(payload: bytes) -> Iterator[Row]:
+    while row := payload.lstrip(bytes([_EXTENDED])):
+        if len(row) < 2:
+            return
+        start, size = (2, row[1]) if row[0] >= _FIRST_LONG_CODE else (1, 1)
+        if len(row) < start + size:
+            return
+        if len(row) == len(payload):  # no extended code has a meaning yet
+            yield Row(row[0], row[start : start + size])
+        payload = row[start + size :]
