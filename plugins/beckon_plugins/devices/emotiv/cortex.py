@@ -1,0 +1,177 @@
+"""JSON-RPC over a websocket, on which replies, warnings and samples are interleaved."""
+
+import json
+import logging
+import ssl
+import time
+from collections.abc import Collection, Iterator
+from contextlib import ExitStack
+from typing import Any
+from urllib.parse import urlsplit
+
+from websockets.exceptions import WebSocketException
+from websockets.sync.client import connect
+
+from beckon.api import BeckonError, tr
+
+CONNECT_S = 3.0
+REPLY_S = 15.0  # some answers come from Emotiv's own servers
+_MOST_MESSAGES = 10_000  # in one read
+_THIS_COMPUTER = ("localhost", "127.0.0.1", "::1")
+
+Message = dict[str, Any]
+
+# At lower levels the library logs each message, with the secret in it.
+_socket_log = logging.getLogger(__name__)
+_socket_log.setLevel(logging.CRITICAL)
+
+
+class RefusedError(BeckonError):
+    """Cortex answered a request with an error."""
+
+    def __init__(self, error: object) -> None:
+        self.code = field(error, "code", int)
+        super().__init__(quoting(_remedy(self.code), error))
+
+
+class Cortex:
+    """One connection. Warnings and samples that come during a `call` are kept for `news`."""
+
+    def __init__(self, url: str, ca_file: str) -> None:
+        self._closer = ExitStack()
+        self._kept: list[Message] = []
+        self._calls = 0
+        try:
+            self._socket = self._closer.enter_context(
+                connect(
+                    url,
+                    ssl=_tls(url, ca_file),
+                    proxy=None,
+                    open_timeout=CONNECT_S,
+                    close_timeout=1,
+                    ping_interval=None,
+                    max_queue=None,
+                    logger=_socket_log,
+                )
+            )
+        except ssl.SSLCertVerificationError as error:
+            words = tr(
+                "The certificate of EMOTIV Launcher is not trusted ({reason}). Choose Emotiv's "
+                "rootCA.pem as the certificate file."
+            )
+            raise BeckonError(words.format(reason=error.verify_message)) from error
+        except (OSError, ValueError, WebSocketException) as error:
+            words = tr("EMOTIV Launcher does not answer at {url}. Start it and log in.")
+            raise BeckonError(words.format(url=url)) from error
+
+    def close(self) -> None:
+        self._closer.close()
+
+    def call(self, method: str, within_s: float = REPLY_S, /, **params: object) -> Any:
+        self._calls += 1
+        request = {"jsonrpc": "2.0", "id": self._calls, "method": method, "params": params}
+        try:
+            self._socket.send(json.dumps(request))
+        except WebSocketException as error:
+            raise _gone() from error
+        for message in self._during(within_s):
+            if message.get("id") != self._calls:
+                self._kept.append(message)
+            elif "error" in message:
+                raise RefusedError(message["error"])
+            else:
+                return message.get("result")
+        raise BeckonError(tr("EMOTIV Launcher has stopped answering. Restart it."))
+
+    def warning(self, codes: Collection[int], within_s: float) -> Message:
+        """The first warning with one of these codes, or an empty one. All else is dropped."""
+        kept, self._kept = self._kept, []
+        for messages in (kept, self._during(within_s)):
+            for message in messages:
+                warning: Message = field(message, "warning", dict)
+                if field(warning, "code", int) in codes:
+                    return warning
+        return {}
+
+    def news(self) -> list[Message]:
+        """What has come, without waiting."""
+        news, self._kept = self._kept, []
+        try:
+            while len(news) < _MOST_MESSAGES and (message := self._receive(0)) is not None:
+                news.append(message)
+        except BeckonError:
+            if not news:  # otherwise the last words may say why, and the next call raises
+                raise
+        return news
+
+    def _during(self, seconds: float) -> Iterator[Message]:
+        end = time.monotonic() + seconds
+        while (left := end - time.monotonic()) > 0:
+            if message := self._receive(left):
+                yield message
+
+    def _receive(self, within_s: float) -> Message | None:
+        try:
+            return parse(self._socket.recv(within_s, decode=False))
+        except TimeoutError:
+            return None
+        except WebSocketException as error:
+            raise _gone() from error
+
+
+def parse(text: str | bytes) -> Message:
+    """Empty for anything but a JSON object."""
+    try:
+        message = json.loads(text)
+    except (ValueError, RecursionError):
+        return {}
+    return message if isinstance(message, dict) else {}
+
+
+def field(message: object, name: str, kind: type) -> Any:
+    """A member of a JSON object. If it is absent or of another kind: empty, or None for an int."""
+    value = message.get(name) if isinstance(message, dict) else None
+    if isinstance(value, kind):
+        return value
+    return None if kind is int else kind()
+
+
+def quoting(words: str, answer: object) -> str:
+    """Our sentence, and then the `message` of an error, a warning or a result."""
+    said = field(answer, "message", str) or field(field(answer, "message", dict), "behavior", str)
+    if not said:
+        return words
+    return tr("{words} Emotiv says: {said}").format(words=words, said=said[:300])
+
+
+def _tls(url: str, ca_file: str) -> ssl.SSLContext | None:
+    address = urlsplit(url)
+    if address.scheme == "ws" and address.hostname in _THIS_COMPUTER:
+        return None
+    if address.scheme != "wss":
+        raise BeckonError(tr("The Cortex address must begin with wss://, to protect the secret."))
+    try:
+        return ssl.create_default_context(cafile=ca_file or None)
+    except (OSError, ValueError) as error:
+        words = tr("{file} cannot be read as a certificate. Choose Emotiv's rootCA.pem.")
+        raise BeckonError(words.format(file=ca_file)) from error
+
+
+def _gone() -> BeckonError:
+    return BeckonError(tr("EMOTIV Launcher has closed the connection. Check that it is running."))
+
+
+def _remedy(code: int | None) -> str:
+    match code:
+        case -32021:
+            return tr("Check the client ID and the client secret.")
+        case -32002 | -32019 | -32024:
+            return tr("The Emotiv licence does not allow this. Check it in your Emotiv account.")
+        case -32000 | -32003:
+            return tr("Emotiv's servers cannot be reached. Check the internet connection.")
+        case -32033:
+            return tr("Log in to EMOTIV Launcher.")
+        case -32102:
+            return tr("Approve Beckon in EMOTIV Launcher.")
+        case _:
+            return tr("EMOTIV Launcher refused. Check the login and the headset there.")
