@@ -17,7 +17,7 @@ from beckon.records.reading import read_recording
 from beckon.settings import Settings
 from beckon.signals.contact import Contact, Grade
 from beckon.signals.filters import CausalFilter
-from beckon.signals.recording import Flash, Recording, Span
+from beckon.signals.recording import Flash, Recording, Span, count_markers
 from beckon.signals.sites import POSITIONS, site_named
 from beckon.signals.stream import Channel, Chunk, Flags, Floats, Role, Source, Stream
 from beckon.sound.voice import synthesise
@@ -82,6 +82,7 @@ __all__ = [
     "Traits",
     "Trial",
     "bin_means",
+    "count_markers",
     "cut_recording",
     "find_window",
     "random_order",

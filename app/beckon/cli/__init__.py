@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import NoReturn
 
 from beckon import __version__
-from beckon.cli import decode, demo, home, plugins, replay, sessions, train, workstation
+from beckon.cli import decode, demo, home, info, plugins, replay, sessions, train, workstation
 from beckon.errors import BeckonError, describe
 
-COMMANDS = (demo, home, replay, train, decode, sessions, plugins)
+COMMANDS = (demo, home, replay, train, decode, info, sessions, plugins)
 BAD_INPUT = 2
 INTERRUPTED = 130
 

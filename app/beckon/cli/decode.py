@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from beckon.cli import common
+from beckon.cli import common, recording_flags
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -12,8 +12,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "recordings",
         nargs="+",
         metavar="RECORDING",
-        help="an EDF or BDF file; for P300, with an _events.tsv beside it",
+        help="a recording; for P300, with an _events.tsv beside it or --target and --nontarget",
     )
+    recording_flags.add_hints(parser)
+    recording_flags.add_labels(parser)
     common.add_caution(parser)
     common.add_json(parser)
 
@@ -22,12 +24,12 @@ def run(arguments: argparse.Namespace) -> None:
     from beckon.control.recorded import decode
     from beckon.decoding.stopping import Stopping
     from beckon.fitting.model import load_model
-    from beckon.records.reading import read_flashed_recording, read_recording
 
     model, stopping = load_model(arguments.model), Stopping(caution=arguments.caution)
-    read = read_flashed_recording if model.header.signal == "p300" else read_recording
+    labelled_for = "p300" if model.header.signal == "p300" else None
     for name in arguments.recordings:
-        for line in filter(None, map(_line, decode(model, read(Path(name)), stopping))):
+        recording = recording_flags.read(Path(name), arguments, labelled_for)
+        for line in filter(None, map(_line, decode(model, recording, stopping))):
             if arguments.json:
                 common.print_json(line | {"file": name})
             else:

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from beckon.cli import common
+from beckon.cli import common, recording_flags
 from beckon.errors import BeckonError
 
 KINDS = ("p300", "gestures", "gaze", "state")
@@ -16,25 +16,29 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         type=Path,
         metavar="RECORDING",
-        help="an _eeg.edf or _eeg.bdf file with an _events.tsv beside it",
+        help="a recording, labelled by an _events.tsv beside it or by --target and --nontarget",
     )
     parser.add_argument(
         "--out", type=Path, required=True, metavar="MODEL", help="the file to write"
     )
     parser.add_argument("--method", default="auto", metavar="NAME", help="see: beckon plugins")
     parser.add_argument("--channels", default="", metavar="A,B", help="default: all that suit KIND")
+    recording_flags.add_hints(parser)
+    recording_flags.add_labels(parser)
     common.add_json(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
     from beckon.fitting.train import train
     from beckon.fitting.training import prepare
-    from beckon.records.reading import read_labelled_recording
     from beckon.settings import Choice
 
     _check_paths(arguments.recordings, arguments.out)
     channels = [name.strip() for name in arguments.channels.split(",") if name.strip()]
-    recordings = [read_labelled_recording(path) for path in arguments.recordings]
+    recordings = [
+        recording_flags.read(path, arguments, labelled_for=arguments.kind)
+        for path in arguments.recordings
+    ]
     model = train(prepare(arguments.kind, recordings, channels), Choice(name=arguments.method))
     model.save(arguments.out)
     header, result = model.header, model.header.result

@@ -1,134 +1,133 @@
-"""Opens a recording with its events table."""
+"""Opens a recording of any format, and labels it from its events table or its markers."""
 
-import logging
-import warnings
-from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-import edfio
 import numpy as np
 
 from beckon.errors import BeckonError
 from beckon.records import events_table
-from beckon.records.sidecar import Sidecar
-from beckon.signals.recording import Recording
-from beckon.signals.sites import site_named
-from beckon.signals.stream import DEFAULT_RANGE_UV, Channel, Role, Stream
+from beckon.records.events_table import Row
+from beckon.records.importers import import_file
+from beckon.records.importers.imported import Hints, Imported
+from beckon.records.text_table import TextFile
+from beckon.signals.recording import Marker, Recording, count_markers
+from beckon.signals.stream import DEFAULT_RANGE_UV, Stream
 from beckon_resources import tr
 
-MAX_BYTES = 6 * 2**30  # above 24 hours of 32 channels at 512 Hz
-MIN_RATE_HZ = 50.0
-_MICROVOLTS = {"uv": 1.0, "\N{GREEK SMALL LETTER MU}v": 1.0, "mv": 1e3, "v": 1e6, "nv": 1e-3}
-_NOT_FROM_THE_HEAD = ("status", "trigger", "marker", "ecg", "ekg", "emg", "resp")
-
-log = logging.getLogger(__name__)
+MARKERS_LISTED = 30
 
 
-def read_recording(path: Path) -> Recording:
-    """An EDF or BDF file, recognised by its content, with the flashes of its `_events.tsv`."""
-    recording = _read_signal(path)
-    sidecar = Sidecar.read_beside(path)
-    if sidecar:
-        channels = [
-            Channel(c.name, sidecar.roles.get(c.name, c.role)) for c in recording.stream.channels
-        ]
-        stream = replace(recording.stream, rate_hz=sidecar.rate_hz, channels=tuple(channels))
-        recording = replace(recording, stream=stream, source=sidecar.source)
-    table = events_table.path_beside(path)
-    if not table.exists():
-        return recording
-    rows, rate_hz = events_table.read_rows(table), recording.stream.rate_hz
+def read_recording(
+    path: Path,
+    *,
+    board_id: int | None = None,
+    unit: str = "",
+    targets: Sequence[str] = (),
+    nontargets: Sequence[str] = (),
+) -> Recording:
+    """A file recognised by its content, with lost samples filled in and marked.
+
+    `board_id` (BrainFlow's) and `unit` give what a file lacks. The flashes are the markers named
+    in `targets` and `nontargets`, or else those of the `_events.tsv` beside it.
+    """
+    recording = _filled(path.name, import_file(path, Hints(board_id, unit)))
+    table, rate_hz = events_table.path_beside(path), recording.stream.rate_hz
+    rows, warnings = [], list(recording.warnings)
+    if table.exists():
+        rows = events_table.read_rows(table)
+        warnings += TextFile(table).warnings()
     for row in (row for row in rows if row.trial_type == "lost"):
-        first, end = (max(round(t * rate_hz), 0) for t in (row.onset, row.onset + row.duration))
-        recording.lost[first:end] = True
+        times = np.clip([row.onset, row.onset + row.duration], 0, recording.seconds)
+        recording.lost[round(times[0] * rate_hz) : round(times[1] * rate_hz)] = True
     flashes = events_table.flashes_of(rows)
+    if targets or nontargets:
+        bad = [row for row in rows if row.trial_type == "bad"]
+        flashes = events_table.flashes_of(_marked_rows(recording, targets, nontargets) + bad)
     outside = sum(not 0 <= flash.onset < recording.seconds + 1 for flash in flashes)
     if flashes and outside == len(flashes):
         raise BeckonError(
             tr("No flash in {table} falls within the recording. Onsets must be in seconds.").format(
-                table=table
+                table=path if targets else table
             )
         )
     if outside:
-        log.warning(tr("%s: %d flashes lie outside the recording."), table, outside)
-    return replace(recording, flashes=flashes, spans=events_table.spans_of(rows))
+        warnings.append(tr("Flashes that lie outside the recording: {n}.").format(n=outside))
+    spans = events_table.spans_of(rows)
+    return replace(recording, flashes=flashes, spans=spans, warnings=tuple(warnings))
 
 
-def read_labelled_recording(path: Path) -> Recording:
-    """As `read_recording`, but a recording without an events table is an error."""
-    recording, table = read_recording(path), events_table.path_beside(path)
-    if not table.exists():
-        raise BeckonError(
-            tr("{name} needs its events: {table} is missing.").format(name=path.name, table=table)
-        )
-    return recording
+def require_labels(path: Path, recording: Recording, signal: str) -> None:
+    """Raises, saying how to give them, unless the recording has labels for this kind of signal."""
+    table = events_table.path_beside(path)
+    if recording.flashes if signal == "p300" else table.exists():
+        return
+    if table.exists():
+        words = tr("{table} lists no flashes. Add rows whose trial_type is target or nontarget.")
+    else:
+        words = tr("{name} needs its events: {table} is missing. Put an events table there.")
+    words = words.format(name=path.name, table=table)
+    if signal == "p300" and recording.markers:
+        other_way = tr("Or say which markers are flashes, with --target and --nontarget.")
+        words = f"{words} {other_way} {_listed(recording.markers)}"
+    raise BeckonError(words)
 
 
-def read_flashed_recording(path: Path) -> Recording:
-    """As `read_recording`, but a recording without flashes is an error."""
-    recording = read_labelled_recording(path)
-    if not recording.flashes:
-        table = events_table.path_beside(path)
-        raise BeckonError(tr("{table} lists no flashes.").format(table=table))
-    return recording
-
-
-def _read_signal(path: Path) -> Recording:
-    with path.open("rb") as file:
-        start = file.read(256)
-    if not start.startswith((b"\xffBIOSEMI", b"0       ")):
-        raise BeckonError(tr("{path} is not an EDF or BDF recording.").format(path=path))
-    if path.stat().st_size > MAX_BYTES:
-        raise BeckonError(
-            tr("{path} is over the limit of {limit} GB.").format(path=path, limit=MAX_BYTES >> 30)
-        )
-    read = edfio.read_bdf if start[0] == 0xFF else edfio.read_edf
-    try:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
-            recording = _from_edf(path, read(path, header_encoding="latin-1"))
-    except BeckonError:
-        raise
-    except Exception as error:  # the library raises whatever a bad header happens to cause
-        raise BeckonError(
-            tr("{path} is damaged or empty ({reason}).").format(path=path, reason=error)
-        ) from error
-    for warning in caught:
-        log.warning("%s: %s", path, warning.message)
-    return recording
-
-
-def _from_edf(path: Path, file: edfio.Edf | edfio.Bdf) -> Recording:
-    if file.reserved.endswith("+D") and not file.is_continuous:
-        raise BeckonError(tr("{path} has gaps in time, which are not supported.").format(path=path))
-    signals = [
-        signal
-        for signal in file.signals
-        if signal.physical_dimension.strip().casefold() in _MICROVOLTS
-        and not signal.label.casefold().startswith(_NOT_FROM_THE_HEAD)
-    ]
-    if not signals:
-        raise BeckonError(tr("{path} has no channel in a unit of volts.").format(path=path))
-    [(rate_hz, _)] = Counter(signal.sampling_frequency for signal in signals).most_common(1)
-    if not rate_hz >= MIN_RATE_HZ:
-        raise BeckonError(
-            tr("{path} is sampled at {rate:g} Hz, too slow for EEG.").format(
-                path=path, rate=rate_hz
-            )
-        )
-    signals = [signal for signal in signals if signal.sampling_frequency == rate_hz]
-    data = np.stack(
-        [s.data * _MICROVOLTS[s.physical_dimension.strip().casefold()] for s in signals]
-    )
-    if not data.size or not np.isfinite(data).all():
-        raise ValueError("it holds no readable samples")
-    channels = tuple(
-        Channel(site_named(s.label) or s.label, Role.EOG if "EOG" in s.label.upper() else Role.EEG)
-        for s in signals
-    )
+def _filled(name: str, file: Imported) -> Recording:
+    """Each lost sample repeats the last good one, so that the index is true to time."""
+    data, markers = file.data, file.markers
+    lost = np.asarray(np.isnan(data).any(axis=0))
+    if lost.any():
+        for row in data:
+            good = ~np.isnan(row)
+            row[:] = row[np.maximum.accumulate(np.where(good, np.arange(len(row)), good.argmax()))]
+    if file.made_up is not None:
+        lost |= file.made_up
+    if file.gaps is not None and file.gaps.any():
+        gaps = file.gaps.astype(int)
+        index, added = np.arange(len(lost)), np.cumsum(gaps) - gaps
+        data = np.repeat(data, gaps + 1, axis=1)
+        held, lost = lost, np.ones(data.shape[1], bool)
+        lost[index + added] = held
+        delays = np.interp([m.onset * file.rate_hz for m in markers], index, added) / file.rate_hz
+        markers = [Marker(m.onset + float(d), m.text) for m, d in zip(markers, delays, strict=True)]
     # A file's declared range is often just its largest value, and says nothing about railing.
-    range_uv = max(DEFAULT_RANGE_UV, float(np.abs(data).max()))
+    range_uv = max(DEFAULT_RANGE_UV, float(data.max()), -float(data.min()))
+    stream = Stream(file.rate_hz, tuple(file.channels), range_uv)
     return Recording(
-        path.name, Stream(rate_hz, channels, range_uv), data, np.zeros(data.shape[1], bool)
+        name, stream, data, lost, (), file.source, (), tuple(markers), tuple(file.warnings)
     )
+
+
+def _marked_rows(
+    recording: Recording, targets: Sequence[str], nontargets: Sequence[str]
+) -> list[Row]:
+    kinds: dict[str, str] = {}
+    present = {_unspaced(marker.text) for marker in recording.markers}
+    for kind, texts in (("target", targets), ("nontarget", nontargets)):
+        for text in texts:
+            if _unspaced(text) not in present:
+                words = tr("{name} has no marker {text!r}.").format(name=recording.name, text=text)
+                raise BeckonError(f"{words} {_listed(recording.markers)}")
+            if kinds.setdefault(_unspaced(text), kind) != kind:
+                words = tr("The marker {text!r} is both a target and a non-target. Choose one.")
+                raise BeckonError(words.format(text=text))
+    if not (targets and nontargets):
+        words = tr("Name at least one target marker and one non-target marker.")
+        raise BeckonError(f"{words} {_listed(recording.markers)}")
+    chosen = ((marker.onset, kinds.get(_unspaced(marker.text))) for marker in recording.markers)
+    return [Row(onset, 0.0, label) for onset, label in chosen if label]
+
+
+def _unspaced(text: str) -> str:
+    """BrainVision pads its markers, as in `S  2`, which nobody should have to type."""
+    return "".join(text.split())
+
+
+def _listed(markers: Sequence[Marker]) -> str:
+    counts = [f"{text!r} ({count})" for text, count in count_markers(markers).items()]
+    if not counts:
+        return tr("It has no markers, so its labels must come from an events table.")
+    more = ["\N{HORIZONTAL ELLIPSIS}"] * (len(counts) > MARKERS_LISTED)
+    return tr("Its markers are {list}.").format(list=", ".join(counts[:MARKERS_LISTED] + more))

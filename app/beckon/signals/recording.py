@@ -1,5 +1,6 @@
 """A recorded signal with the flashes that were shown during it."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
@@ -51,6 +52,19 @@ class Span:
         return self.onset + self.duration
 
 
+@dataclass(frozen=True)
+class Marker:
+    """An event that another program stored in its file. Only the user knows what it means."""
+
+    onset: float
+    text: str
+
+
+def count_markers(markers: Sequence[Marker]) -> dict[str, int]:
+    """How often each text occurs, commonest first."""
+    return dict(Counter(marker.text for marker in markers).most_common())
+
+
 def count_items(flashes: Sequence[Flash]) -> int:
     """How many keys a board needs to show these flashes."""
     return 1 + max((item for flash in flashes for item in flash.items), default=-1)
@@ -67,6 +81,8 @@ class Recording:
     flashes: tuple[Flash, ...] = ()
     source: Source = Source.LIVE
     spans: tuple[Span, ...] = ()
+    markers: tuple[Marker, ...] = ()
+    warnings: tuple[str, ...] = ()  # sentences for the user, about what was amiss in the file
 
     @property
     def seconds(self) -> float:

@@ -4,8 +4,9 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+import foreign_files as files
 from beckon.api import BeckonError, Flash, Role, read_recording
-from beckon.records import reading, text_table
+from beckon.records import text_table
 from beckon.records.events_table import flashes_of, read_rows
 
 TABLE = (
@@ -90,10 +91,32 @@ def test_an_edf_gives_microvolts_sites_and_roles(edf):
     np.testing.assert_allclose(recording.data[:, -1], 100, atol=0.01)
 
 
-def test_a_truncated_file_gives_what_it_holds_with_a_warning(edf, caplog):
-    edf.write_bytes(edf.read_bytes()[:-100])
-    assert read_recording(edf).seconds == 3
-    assert str(edf) in caplog.text
+def test_a_truncated_table_gives_its_whole_rows_with_a_warning(edf):
+    edf.with_name("a_events.tsv").write_text(TABLE[: TABLE.index("nontarget") + 6])
+    recording = read_recording(edf)
+    assert (recording.flashes, recording.spans) == (FLASHES[:1], ())
+    assert "a_events.tsv ends in mid-line" in recording.warnings[0]
+
+
+def test_a_table_labels_any_format_unless_markers_are_named(tmp_path):
+    path = files.write("BrainVision", tmp_path)
+    (tmp_path / "recording_events.tsv").write_text(TABLE + "0.7\t0.2\tbad\n")
+    assert read_recording(path).flashes == FLASHES
+    flashes = read_recording(path, targets=["S2"], nontargets=["S  1"]).flashes
+    assert flashes == (Flash(0.16, is_target=False), Flash(0.36, is_target=True), Flash(0.8))
+
+
+@pytest.mark.parametrize(
+    ("targets", "nontargets", "message"),
+    [
+        (["7"], ["1"], r"no marker '7'. Its markers are '1' \(2\), '2' \(1\)"),
+        (["1"], ["1", "2"], "both a target and a non-target"),
+        (["2"], [], "one non-target marker"),
+    ],
+)
+def test_markers_must_be_in_the_file_and_of_both_kinds(tmp_path, targets, nontargets, message):
+    with pytest.raises(BeckonError, match=message):
+        read_recording(files.write("EDF", tmp_path), targets=targets, nontargets=nontargets)
 
 
 def test_onsets_in_milliseconds_are_not_taken_for_seconds(edf):
@@ -102,10 +125,9 @@ def test_onsets_in_milliseconds_are_not_taken_for_seconds(edf):
         read_recording(edf)
 
 
-@pytest.mark.parametrize("module", [reading, text_table])
-def test_a_file_past_its_limit_is_refused(edf, monkeypatch, module):
+def test_a_table_past_its_limit_is_refused(edf, monkeypatch):
     edf.with_name("a_events.tsv").write_text(TABLE)
-    monkeypatch.setattr(module, "MAX_BYTES", 50)
+    monkeypatch.setattr(text_table, "MAX_BYTES", 50)
     with pytest.raises(BeckonError, match="over the limit"):
         read_recording(edf)
 
