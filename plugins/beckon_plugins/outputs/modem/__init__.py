@@ -1,0 +1,3 @@
+from beckon_plugins.outputs.modem.output import Modem
+
+__all__ = ["Modem"]

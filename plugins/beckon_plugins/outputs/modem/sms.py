@@ -1,0 +1,69 @@
+"""Text messages as PDUs (3GPP TS 23.040). In hexadecimal, no text can pass for a command."""
+
+GSM = (
+    "@£$¥èéùìòÇ\nØø\rÅåΔ_ΦΓΛΩΠΨΣΘΞ\x1bÆæßÉ !\"#¤%&'()*+,-./0123456789:;<=>?"
+    "¡ABCDEFGHIJKLMNOPQRSTUVWXYZÄÖÑÜ§¿abcdefghijklmnopqrstuvwxyzäöñüà"
+)
+_ESCAPE = 0x1B
+_EXTENDED = dict(zip("^{}\\[~]|€", b"\x14\x28\x29\x2f\x3c\x3d\x3e\x40\x65", strict=True))
+_SEPTETS = {letter: bytes([code]) for code, letter in enumerate(GSM) if code != _ESCAPE} | {
+    letter: bytes([_ESCAPE, code]) for letter, code in _EXTENDED.items()
+}
+_INTERNATIONAL, _UNKNOWN = 0x91, 0x81
+
+
+def encode(number: str, text: str, reference: int) -> list[bytes]:
+    """One SMS-SUBMIT a part, with no message centre. Phones join parts by `reference`, a byte."""
+    gsm = all(letter in _SEPTETS for letter in text)
+    letters = [_SEPTETS[each] if gsm else each.encode("utf-16-be", "replace") for each in text]
+    alone, in_part = (160, 153) if gsm else (140, 134)
+    parts = _split(letters, alone if sum(map(len, letters)) <= alone else in_part)
+    digits = number.removeprefix("+")
+    kind = _INTERNATIONAL if number.startswith("+") else _UNKNOWN
+    address = bytes([len(digits), kind]) + bytes.fromhex(_swap(digits + "F" * (len(digits) % 2)))
+    pdus = []
+    for place, part in enumerate(parts, 1):
+        header = bytes([5, 0, 3, reference, len(parts), place]) if len(parts) > 1 else b""
+        body = _pack(header, part) if gsm else bytes([len(header + part)]) + header + part
+        pdus.append(
+            bytes([0x41 if header else 0x01, 0]) + address + bytes([0, 0 if gsm else 8]) + body
+        )
+    return pdus
+
+
+def sender(pdu: str) -> str | None:
+    """The number that sent an SMS-DELIVER. None for a company's name, or for anything else."""
+    try:
+        octets = bytes.fromhex(pdu)
+        first, length, kind, *rest = octets[1 + octets[0] :]
+    except (ValueError, IndexError):
+        return None
+    digits = _swap(bytes(rest).hex())[:length]
+    form = kind & 0x70
+    if first & 3 or form == 0x50 or len(digits) < length or not digits.isdigit():
+        return None
+    return f"+{digits}" if form == 0x10 else digits
+
+
+def _split(letters: list[bytes], size: int) -> list[bytes]:
+    """Never within a letter."""
+    parts = [b""]
+    for letter in letters:
+        if len(parts[-1]) + len(letter) > size:
+            parts.append(b"")
+        parts[-1] += letter
+    return parts
+
+
+def _pack(header: bytes, septets: bytes) -> bytes:
+    """The count of septets, then the septets, which start at the first boundary after `header`."""
+    skipped = (len(header) * 8 + 6) // 7
+    bits = int.from_bytes(header, "little")
+    for place, septet in enumerate(septets, skipped):
+        bits |= septet << 7 * place
+    count = skipped + len(septets)
+    return bytes([count]) + bits.to_bytes((count * 7 + 7) // 8, "little")
+
+
+def _swap(digits: str) -> str:
+    return "".join(digits[at : at + 2][::-1] for at in range(0, len(digits), 2))

@@ -1,0 +1,1 @@
+"""What the `sip` and `modem` outputs share."""

@@ -1,0 +1,357 @@
+"""The SIP phone, calling a second real baresip."""
+
+import contextlib
+import hashlib
+import os
+import re
+import signal
+import socket
+import subprocess
+import sys
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.signal import correlate, resample_poly
+
+from beckon.api import Action, BeckonError, Outcome, Status, synthesise
+from beckon_plugins.outputs import reconnecting
+from beckon_plugins.outputs.phone import call
+from beckon_plugins.outputs.sip import Sip, baresip, output
+from beckon_plugins.outputs.sip.settings import SipSettings
+from emulators.baresip import MICROPHONE_HZ, RATE_HZ, FarEnd, patient_settings
+from surroundings import need_program, wait_for
+
+MESSAGE = "Ann needs help."
+
+
+@pytest.fixture
+def carer(tmp_path):
+    with FarEnd(tmp_path) as far_end:
+        yield far_end
+
+
+@pytest.fixture
+def later():
+    with ThreadPoolExecutor() as pool:
+        yield pool.submit
+
+
+@pytest.fixture
+def open_phone(tmp_path, monkeypatch, later):
+    need_program("espeak-ng")
+    monkeypatch.setattr(reconnecting, "RETRY_S", 0.05)
+    monkeypatch.setattr(call, "ENDING_SHOWN_S", 600)
+    with contextlib.ExitStack() as stack:
+
+        def opened(working=True, **changes):
+            phone = Sip(SipSettings.parse(patient_settings(tmp_path, **changes)))
+            phone.open()
+            stack.callback(phone.close)
+            if working:
+                phone.test()
+            return phone
+
+        yield opened
+
+
+def do(phone, command, number="", message=MESSAGE):
+    return phone.perform(Action(target="phone", command=command, argument=number, message=message))
+
+
+def shown(phone):
+    [appliance] = phone.appliances()
+    return appliance
+
+
+def shows(phone, state):
+    return wait_for(lambda: shown(phone).state == state)
+
+
+def program(phone):
+    return phone._line._baresip
+
+
+def hears_microphone(carer):
+    wait_for(lambda: len(carer.heard()) > RATE_HZ // 2)
+    power = np.abs(np.fft.rfft(carer.heard(), RATE_HZ)) ** 2
+    return power[MICROPHONE_HZ - 30 : MICROPHONE_HZ + 30].sum() > 0.7 * power.sum()
+
+
+def times_heard(sound, words):
+    """By the best-heard fifth of a second of the words, since a busy machine drops packets."""
+    samples, rate = synthesise(words)
+    spoken, size = resample_poly(samples.astype(float), RATE_HZ, rate), RATE_HZ // 5
+    loudness = np.sqrt(correlate(sound**2, np.ones(size), "valid").clip(1e4))
+    counts = []
+    for start in range(0, len(spoken) - 3 * size, size):
+        piece = spoken[start : start + size]
+        likeness = correlate(sound, piece, "valid") / loudness / max(np.linalg.norm(piece), 1)
+        places = np.flatnonzero(likeness > 0.9)
+        counts.append(np.count_nonzero(np.diff(places, prepend=-RATE_HZ) >= RATE_HZ))
+    return max(counts)
+
+
+def test_a_call_rings_is_heard_and_ends(open_phone, carer, monkeypatch):
+    phone = open_phone()
+    assert (shown(phone).state, shown(phone).active) == ("Ready", False)
+    assert do(phone, "call", carer.address) == Outcome(Status.DONE, "Ringing")
+    carer.answer()
+    shows(phone, "In call")
+    assert hears_microphone(carer)
+    assert do(phone, "call", carer.address) == Outcome(Status.FAILED, "Already in a call")
+    assert shown(phone).active
+    carer.hang_up()
+    shows(phone, "Call ended")
+    monkeypatch.setattr(call, "ENDING_SHOWN_S", 0)
+    assert (shown(phone).state, shown(phone).active, carer.calls) == ("Ready", False, 1)
+
+
+@pytest.mark.parametrize("transport", ["udp", "tcp"])
+def test_a_number_is_dialled_through_the_proxy(open_phone, tmp_path, transport):
+    with FarEnd(tmp_path, "+447700900001") as carer:
+        phone = open_phone(proxy=carer.host, transport=transport)
+        assert do(phone, "call", "+44 (0)7700 900-001").status == Status.DONE
+        assert carer.state == "ringing"
+
+
+def test_busy_declined_and_unknown(open_phone, carer, later, tmp_path):
+    phone = open_phone()
+    alert = later(do, phone, "alert", carer.address)
+    carer.refuse()
+    assert alert.result() == Outcome(Status.FAILED, "Busy")
+    assert do(phone, "call", f"sip:nobody@{carer.host}") == Outcome(Status.FAILED, "Call failed")
+    with FarEnd(tmp_path, "friend") as friend:
+        friend.ring(carer.address)
+        carer.answer()
+        assert do(phone, "call", carer.address) == Outcome(Status.FAILED, "Busy")
+    assert (shown(phone).state, shown(phone).active) == ("Busy", False)
+
+
+def test_an_unanswered_call_gives_up(open_phone, carer):
+    phone = open_phone(ring_s=1)
+    assert do(phone, "alert", carer.address) == Outcome(Status.FAILED, "No answer")
+    carer.wait_until("idle")
+    do(phone, "call", carer.address)
+    shows(phone, "No answer")
+    wait_for(lambda: (carer.calls, carer.state) == (2, "idle"))
+
+
+def test_the_patient_answers_ends_and_declines(open_phone, carer):
+    phone = open_phone()
+    assert do(phone, "answer") == Outcome(Status.FAILED, "Nobody is calling")
+    carer.ring(phone.settings.address)
+    shows(phone, "Incoming call")
+    assert shown(phone).caller == carer.address
+    assert do(phone, "answer") == Outcome(Status.DONE, "In call")
+    assert shown(phone).caller == ""
+    carer.wait_until("talking")
+    assert do(phone, "off") == Outcome(Status.DONE, "Call ended")
+    carer.wait_until("idle")
+    carer.ring(phone.settings.address)
+    carer.wait_until("calling")
+    assert do(phone, "off").status == Status.DONE
+    carer.wait_until("idle")
+
+
+def test_an_alert_is_heard_until_a_key_and_the_microphone_returns(open_phone, carer, later):
+    phone = open_phone()
+    alert = later(do, phone, "alert", carer.address)
+    carer.answer()
+    wait_for(lambda: len(carer.heard()) > 6 * RATE_HZ)
+    assert times_heard(carer.heard(), MESSAGE) >= 2
+    assert times_heard(carer.heard(), "Press any key to confirm.") >= 1
+    assert times_heard(carer.heard(), "Bring a cup of tea.") == 0
+    assert not alert.done()
+    carer.press("5")
+    assert alert.result() == Outcome(Status.DONE, "Acknowledged")
+    assert not shown(phone).active
+    carer.wait_until("idle")
+    carer.ring(phone.settings.address)
+    shows(phone, "Incoming call")
+    do(phone, "answer")
+    assert hears_microphone(carer)
+    do(phone, "off")
+    carer.wait_until("idle")
+    do(phone, "call", carer.address)
+    carer.answer()
+    assert hears_microphone(carer)
+
+
+def test_an_answer_without_a_key_is_not_confirmed(open_phone, carer, later):
+    phone = open_phone(confirm_s=1)
+    alert = later(do, phone, "alert", carer.address, "Help")
+    carer.answer()
+    assert alert.result() == Outcome(Status.NOT_CONFIRMED, "Not acknowledged")
+    carer.wait_until("idle")
+
+
+def test_an_alert_gets_through_with_no_sound_card(open_phone, carer, later):
+    phone = open_phone(microphone="alsa,missing", speaker="alsa,missing")
+    alert = later(do, phone, "alert", carer.address)
+    carer.answer()
+    wait_for(lambda: np.any(np.abs(carer.heard()) > 3000))
+    carer.press()
+    assert alert.result().status == Status.DONE
+
+
+def test_an_alert_ends_a_call_and_off_ends_the_alert(open_phone, carer, later, tmp_path):
+    phone = open_phone()
+    with FarEnd(tmp_path, "friend") as friend:
+        do(phone, "call", friend.address)
+        friend.answer()
+        alert = later(do, phone, "alert", carer.address)
+        friend.wait_until("idle")
+    carer.wait_until("ringing")
+    assert do(phone, "off").status == Status.DONE
+    assert alert.result() == Outcome(Status.FAILED, "Cancelled")
+    carer.wait_until("idle")
+
+
+def test_off_while_the_speech_is_made_rings_nobody(open_phone, carer, monkeypatch):
+    phone = open_phone()
+    monkeypatch.setattr(output, "synthesise", lambda words: do(phone, "off") and synthesise(words))
+    assert do(phone, "alert", carer.address) == Outcome(Status.FAILED, "Cancelled")
+    assert carer.calls == 0
+
+
+def test_an_alert_that_cannot_speak_carries_the_microphone(open_phone, carer, later, monkeypatch):
+    phone = open_phone()
+    monkeypatch.setenv("PATH", "")
+    with pytest.raises(BeckonError, match="espeak-ng"):
+        phone.test()
+    alert = later(do, phone, "alert", carer.address)
+    carer.answer()
+    assert hears_microphone(carer)
+    carer.press()
+    assert alert.result().status == Status.DONE
+
+
+@pytest.mark.parametrize("blow", [signal.SIGKILL, signal.SIGSTOP])
+def test_a_dead_or_frozen_baresip_is_replaced(open_phone, carer, later, monkeypatch, blow):
+    monkeypatch.setattr(baresip, "REPLY_S", 2)
+    phone = open_phone()
+    first = program(phone)
+    alert = later(do, phone, "alert", carer.address)
+    carer.wait_until("ringing")
+    os.kill(first.pid, blow)
+    assert alert.result() == Outcome(Status.FAILED, "Call failed")
+    carer.hang_up()
+    wait_for(lambda: shown(phone).reachable)
+    assert not Path(f"/proc/{first.pid}").exists()
+    assert not first.folder.exists()
+    assert do(phone, "call", carer.address).status == Status.DONE
+    assert carer.calls == 2
+
+
+def test_baresip_does_not_outlive_a_killed_beckon(tmp_path):
+    script = (
+        "import sys; from beckon_plugins.outputs.sip import Sip\n"
+        "phone = Sip(Sip.settings_model.parse(sys.argv[1])); phone.open(); phone.test()\n"
+        "print(phone._line._baresip.pid, phone._line._baresip.folder, flush=True); input()"
+    )
+    settings = SipSettings.parse(patient_settings(tmp_path)).model_dump_json()
+    command = [sys.executable, "-c", script, settings]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as beckon:
+        pid, folder = beckon.stdout.readline().decode().split(maxsplit=1)
+        assert Path(folder.strip()).is_dir()
+        beckon.kill()
+    wait_for(lambda: not Path(folder.strip()).exists())
+    with contextlib.suppress(FileNotFoundError):
+        wait_for(lambda: not Path(f"/proc/{pid}/cmdline").read_bytes())
+
+
+def test_hostile_text_is_not_dialled_or_run(open_phone, carer, later, tmp_path):
+    phone = open_phone()
+    for number in (
+        "",
+        "Mum",
+        "07700900001",  # there is no provider
+        f"{carer.address}\r\nSubject: hello",
+        f"{carer.address};transport=tcp",
+        f"{carer.address}?Subject=hello",
+        f'{carer.address}","command":"quit',
+        f"<{carer.address}>",
+    ):
+        for command in ("call", "alert"):
+            assert do(phone, command, number) == Outcome(Status.FAILED, "Check the number")
+    assert do(phone, "text", carer.address) == Outcome(Status.FAILED, "Not possible")
+    assert carer.calls == 0
+    mark = tmp_path / "mark"
+    alert = later(do, phone, "alert", carer.address, f'-w {mark} "; $(touch {mark})\n/quit')
+    carer.answer()
+    carer.press()
+    assert alert.result().status == Status.DONE
+    assert not mark.exists()
+
+
+def register(server, password):
+    """Challenges one REGISTER, and accepts it only with the right digest."""
+    while True:
+        data, sender = server.recvfrom(4096)
+        request = data.decode()
+        said = dict(re.findall(r'(\w+)="([^"]*)"', request))
+        copied = re.findall(r"^(?:Via|From|To|Call-ID|CSeq|Contact):.*\n", request, re.MULTILINE)
+        status = '401 Unauthorized\r\nWWW-Authenticate: Digest realm="home", nonce="n"'
+        if "response" in said:
+            secret, asked = md5(f"patient:home:{password}"), md5(f"REGISTER:{said['uri']}")
+            status = "200 OK" if said["response"] == md5(f"{secret}:n:{asked}") else "403 Forbidden"
+        reply = f"SIP/2.0 {status}\r\n{''.join(copied)}Content-Length: 0\r\n\r\n"
+        server.sendto(reply.encode(), sender)
+        if "response" in said:
+            return
+
+
+def md5(text):
+    return hashlib.md5(text.encode()).hexdigest()
+
+
+@pytest.fixture
+def provider():
+    with socket.socket(type=socket.SOCK_DGRAM) as server:
+        server.bind(("127.0.0.1", 0))
+        server.settimeout(30)
+        yield server, f"sip:patient@127.0.0.1:{server.getsockname()[1]}"
+
+
+def test_any_password_registers_and_is_written_nowhere(open_phone, provider):
+    server, address = provider
+    password = 'é "%s\\;answermode=auto <x> #'.ljust(61, "z")
+    phone = open_phone(working=False, address=address, registration=True, password=password)
+    register(server, password)
+    phone.test()
+    running = program(phone)
+    assert running.folder.parent == Path(tempfile.gettempdir())
+    assert running.folder.stat().st_mode & 0o777 == 0o700
+    places = [*running.folder.iterdir(), Path(f"/proc/{running.pid}/cmdline")]
+    assert not any(b"zzzz" in place.read_bytes() for place in places)
+    assert "zzzz" not in repr(phone.settings)
+    assert "ctrl_tcp_listen 127.0.0.1:" in (running.folder / "config").read_text()
+
+
+def test_a_wrong_password_is_trouble(open_phone, provider, carer):
+    server, address = provider
+    phone = open_phone(working=False, address=address, registration=True, password="wrong")
+    register(server, "right")
+    with pytest.raises(BeckonError, match="could not register"):
+        phone.test()
+    assert "password" in phone.trouble
+    assert not shown(phone).reachable
+    assert do(phone, "call", carer.address) == Outcome(Status.FAILED, "Not connected")
+
+
+def test_what_is_missing_is_explained(open_phone, carer, monkeypatch):
+    for changes, words in [
+        ({"address": ""}, "Enter the phone's SIP address"),
+        ({"speaker": "nothing,default"}, "module nothing is not in"),
+        ({"listen": carer.host}, "listen address"),
+    ]:
+        phone = open_phone(working=False, **changes)
+        with pytest.raises(BeckonError, match=words):
+            phone.test()
+        phone.close()
+    monkeypatch.setattr(baresip.shutil, "which", lambda name, path=None: path and name)
+    with pytest.raises(BeckonError, match="Install the package baresip-core"):
+        open_phone()
