@@ -65,12 +65,12 @@ def burst(board, link, clock, packets=BURST):
     """Time passes, the packets come all at once, and the link is polled until it has them."""
     clock.now += packets / 250
     board.send(packets)
-    events, wanted, end = [], link.count + packets, time.monotonic() + 30
+    chunks, wanted, end = [], link.count + packets, time.monotonic() + 30
     while link.count < wanted:
         assert time.monotonic() < end, "the burst never arrived"
         time.sleep(0.002)
-        events += link.poll()
-    return events
+        chunks += [event for event in link.poll() if isinstance(event, Chunk)]
+    return chunks
 
 
 def measure(device, row):
@@ -235,8 +235,7 @@ def test_real_eeg_in_bursts_gives_the_same_selections_as_its_file(cyton, command
     events = []
     while link.count < eeg.shape[1]:
         for chunk in burst(board, link, clock):
-            if isinstance(chunk, Chunk):
-                assert not chunk.lost.any()
-                events += feeder.feed(chunk)
+            assert not chunk.lost.any()
+            events += feeder.feed(chunk)
     assert selections(events + feeder.finish()) == expected
     assert sum(item is not None for _, item in expected) >= 6
