@@ -16,10 +16,11 @@ MAX_BYTES = 256 * 2**20  # of an events table or a BrainVision marker file
 MAX_LINE = 2**16
 HEADER_WITHIN_LINES = 40
 DELIMITERS = "\t;,|"
-EMPTY = {"", "n/a", "na", "nan", "null", "none", "-", "#n/a"}
+_EMPTY = {"", "n/a", "na", "nan", "null", "none", "-", "#n/a"}
 _NUMBER = re.compile(r"[+-]?([0-9]+([.,][0-9]*)?|[.,][0-9]+)([eE][+-]?[0-9]+)?")
 _PADDING = "\0\x1a"  # left at the end by a power cut, or by an old editor
 _BLOCK = 2**18
+_OR_LEGACY = "beckon-cp1252"  # for the bytes that are not Unicode
 
 Rows = Iterator[tuple[int, list[str]]]
 """Each row's line number and cells."""
@@ -35,7 +36,7 @@ class Line:
 
     def text(self, column: str) -> str:
         value = self.cells.get(column, "")
-        return "" if value.casefold() in EMPTY else value
+        return "" if value.casefold() in _EMPTY else value
 
     def decimal(self, column: str) -> float | None:
         value = self.text(column).replace("\N{MINUS SIGN}", "-")
@@ -67,13 +68,13 @@ class TextFile:
         with path.open("rb") as file:
             start = file.read(_BLOCK)
         self._encoding = _encoding_of(start)
-        text = start.decode(self._encoding, "replace")
+        text = start.decode(self._encoding, _OR_LEGACY)
         self.head = re.split(r"\r\n|\r|\n", text, maxsplit=HEADER_WITHIN_LINES)
         self.head = [line[:MAX_LINE] for line in self.head[:HEADER_WITHIN_LINES]]
 
     def lines(self) -> Iterator[str]:
         rest = ""
-        with self.path.open(encoding=self._encoding, errors="replace") as file:
+        with self.path.open(encoding=self._encoding, errors=_OR_LEGACY) as file:
             while block := file.read(_BLOCK):
                 *whole, rest = (rest + block).split("\n")
                 yield from whole
@@ -159,7 +160,7 @@ def column_name(cell: str) -> str:
 
 
 def _is_filler(cells: list[str], header: Header) -> bool:
-    if not "".join(cells).strip():
+    if all(cell.strip().casefold() in _EMPTY for cell in cells):
         return True
     # A spreadsheet's #DIV/0! in the first column is a bad value, not a comment.
     if cells[0].startswith(("#", "%")) and not "".join(cells[1:]).strip():
@@ -174,9 +175,13 @@ def _encoding_of(start: bytes) -> str:
         return "utf-16"
     if b"\0" in start[:2]:
         return "utf-16-be" if start[0] == 0 else "utf-16-le"
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(start)
-    except UnicodeDecodeError:
-        # Numbers are ASCII in every code page, so a wrong one can only misspell a name.
-        return "utf-8-sig" if start.startswith(codecs.BOM_UTF8) else "cp1252"
     return "utf-8-sig"
+
+
+def _as_legacy(error: UnicodeError) -> tuple[str, int]:
+    """Numbers are ASCII in every code page, so a wrong one can only misspell a name."""
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(_OR_LEGACY, _as_legacy)

@@ -95,6 +95,7 @@ SAVED_AS = {
     "semicolons and decimal commas": in_german,
     "title and blank rows": lambda text: f"Café\n{text}".replace("\n", "\n\n").encode("cp1252"),
     "capitals": str.upper,
+    "rows of dashes": lambda text: text.replace("\n", "\n-\n", 7),
     "quoted": quoted,
     "trailing delimiters": lambda text: text.replace("\t", ",").replace("\n", ",,\n"),
     "zeros after a power cut": lambda text: text + "\0" * 300_000,
@@ -189,7 +190,10 @@ def test_a_long_pause_is_shortened(opened):
         (lambda: files.mind_monitor(signal(4), rate_hz=1), 0, "about 1 a second.*Constant"),
         (lambda: re.sub(r"(?m)^17[\d.]+", "1.7E+09", files.muse_lsl(signal(4))), 0, "advance"),
         (lambda: "".join(files.muse_lsl(signal(4)).splitlines(True)[::2]), 0, "128 rows"),
-        (lambda: "", 0, "not an EDF or BDF"),
+        (lambda: "".join(files.brainflow(signal(8, 99)).splitlines(True)[::-1]), 0, "advance"),
+        (lambda: "#REF!" + files.brainflow(signal(8))[3:], 0, "line 1: column 1 is '#REF!'"),
+        (lambda: "", 0, "is empty"),
+        (lambda: "name,age\nAnn,50\n", 0, "not an EDF or BDF"),
         (lambda: files.muse_lsl(signal(4)) + "1" * 600_000, 0, "line over the limit"),
     ],
 )
@@ -301,6 +305,12 @@ def test_a_bad_brainvision_header_is_refused(tmp_path, old, new, message):
     path.write_text(path.read_text("utf-8").replace(old, new.format(folder=tmp_path)), "utf-8")
     with pytest.raises(BeckonError, match=message):
         read_recording(path)
+
+
+def test_a_stray_byte_does_not_spoil_the_rest_of_the_text(tmp_path):
+    path = files.brainvision(tmp_path / "a.vhdr", signal(4))
+    path.write_bytes(path.read_bytes() + b"caf\xe9\n")
+    assert_whole(read_recording(path), "BrainVision")
 
 
 def test_a_cut_takes_the_last_channels_of_vectorized_brainvision(tmp_path):

@@ -51,6 +51,8 @@ def _read(path: Path, hints: Hints) -> Imported:
         raise BeckonError(tr("It is not an ordinary file. Save the recording to a file first."))
     with path.open("rb") as file:
         start = file.read(256)
+    if not start:
+        raise BeckonError(tr("It is empty. Copy or export it again."))
     for binary in _BINARY_FORMATS:
         if binary.recognises(start):
             refuse_over(path, path.stat().st_size, MAX_BINARY_BYTES)

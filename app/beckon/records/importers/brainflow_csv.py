@@ -31,7 +31,8 @@ def read(text: TextFile, hints: Hints) -> Imported:
             tr(
                 "It looks like a BrainFlow file, which does not name its board. Give the board id "
                 "(--board): 0 for a Cyton (24 columns), 2 with a Daisy (32), 1 for a Ganglion "
-                "(15), 8 for a Unicorn (19) or 38 for a Muse 2 (8). This file has {n} columns."
+                "(15), 8 for a Unicorn (19) or 38 for a Muse 2 (8). This file has {n} columns. If "
+                "another program wrote it, put back its own column names."
             ).format(n=len(row))
         )
     board = _described(hints.board_id)
@@ -40,8 +41,8 @@ def read(text: TextFile, hints: Hints) -> Imported:
     if len(row) < board["num_rows"] or not _UNIX_S[0] < row[clock] < _UNIX_S[1]:
         raise BeckonError(
             tr(
-                "It does not fit board {id} ({name}), which writes {n} columns with the time in "
-                "column {clock}. Check the board id, and that no column was added in front."
+                "It does not fit board {id} ({name}), which writes {n} columns with Unix time in "
+                "column {clock}. Check the board id, and that no column was moved or reformatted."
             ).format(id=hints.board_id, name=board["name"], n=board["num_rows"], clock=clock + 1)
         )
     table = Columns(text, header)

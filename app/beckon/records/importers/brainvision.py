@@ -128,6 +128,8 @@ def _markers(header: Path, entries: Entries, rate_hz: float, warnings: list[str]
         return []
     text, markers = TextFile(path), []
     lines = [(key, value) for key, value in _entries(text).items() if re.fullmatch(r"mk\d+", key)]
+    if not lines:
+        warnings.append(tr("{name} lists no markers.").format(name=path.name))
     warnings += text.warnings()
     if lines and len(_fields(lines[-1][1])) < 4 and text.ends_in_mid_line():
         lines.pop()

@@ -16,6 +16,8 @@ def by_counter(counter: Floats, period: int, rate_hz: float, stamps: Floats | No
     """The counter wraps at `period`; `stamps`, in seconds, tell how often it did in a long gap."""
     steps = np.nan_to_num(np.diff(counter) % period, nan=0.0)
     stride = np.median(steps) if len(steps) else 0
+    if stride >= max(period - 2, 3):
+        raise _out_of_order()
     if stride not in (1, 2):  # a Daisy counts in twos; anything else is no counter of samples
         return np.zeros(len(counter)) if stamps is None else by_clock(stamps, rate_hz)
     missing, turn = np.maximum(steps // stride - 1, 0), period / stride
@@ -36,6 +38,8 @@ def by_clock(stamps: Floats, rate_hz: float) -> Floats:
         if not len(known):
             return missing
         stamps = np.interp(np.arange(len(stamps)), known, stamps[known])
+    if 2 * (np.diff(stamps) < 0).sum() > len(stamps):
+        raise _out_of_order()
     if not (np.diff(stamps) > SHORTEST_S).any():
         return missing
     from scipy.ndimage import minimum_filter1d
@@ -62,12 +66,7 @@ def rows_a_second(stamps: Floats, nominal_hz: float) -> float:
         raise BeckonError(tr("It holds too few samples. Check that the whole file was copied."))
     seconds = float(np.median(stamps[apart:] - stamps[:-apart]))
     if not seconds > 0:
-        raise BeckonError(
-            tr(
-                "Its times do not advance. A spreadsheet may have sorted or rounded them: use the "
-                "file as it was recorded."
-            )
-        )
+        raise _out_of_order()
     return apart / seconds
 
 
@@ -89,3 +88,12 @@ def bounded(missing: Floats, rate_hz: float) -> tuple[Floats, list[str]]:
         words = tr("Gaps in the signal: {n}, of {seconds:.2f} s in all. They count as lost.")
         warnings.append(words.format(n=np.count_nonzero(missing), seconds=missing.sum() / rate_hz))
     return missing, warnings
+
+
+def _out_of_order() -> BeckonError:
+    return BeckonError(
+        tr(
+            "Its times do not advance. A spreadsheet may have sorted or rounded them: use the "
+            "file as it was recorded."
+        )
+    )

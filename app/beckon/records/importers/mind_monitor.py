@@ -57,8 +57,8 @@ def _sample_rows(table: Columns, columns: list[int], markers: list[Marker]) -> R
         event = cells[element[0]].strip() if element and element[0] < len(cells) else ""
         if event:
             markers.append(Marker(count / RATE_HZ, event))
-            if not any(cells[column][-1:].isdigit() for column in signals):
-                continue
+        if not any(cells[column].strip() for column in signals):
+            continue
         if not (time := _TIME.search(cells[clock][-32:])):
             line = Line(table.text.path, number, {"TimeStamp": cells[clock]})
             raise line.error(tr("{column} is {value!r}, not a time of day"), "TimeStamp")
