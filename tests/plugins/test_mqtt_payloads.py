@@ -51,6 +51,18 @@ def test_a_retained_state_is_shown_but_is_never_fresh():
     assert (len(furnished(retained=True).fresh), len(furnished().fresh)) == (0, 5)
 
 
+def test_a_device_that_missed_the_question_is_asked_once_more(monkeypatch):
+    home = Home(MqttSettings())
+    home.hear("tele/old/LWT", b"Online", retained=True)
+    home.hear("tele/new/LWT", b"Online", retained=True)
+    assert [each.topic for each in home.take_questions()] == ["cmnd/old/STATE", "cmnd/new/STATE"]
+    home.hear("stat/old/RESULT", b'{"POWER": "ON"}', retained=False)
+    monkeypatch.setattr("beckon_plugins.outputs.mqtt.home.ASK_AGAIN_S", -1)
+    assert home.renew_questions()
+    assert [each.topic for each in home.take_questions()] == ["cmnd/new/STATE"]
+    assert not home.renew_questions()
+
+
 def test_doubt_never_unlocks_and_dimming_never_puts_out():
     assert (untoggled("toggle", "lock", None), untoggled("toggle", "light", None)) == ("off", "on")
     assert [stepped("down", Reading(True, percent)) for percent in (100, 20, 4)] == [80, 10, 4]

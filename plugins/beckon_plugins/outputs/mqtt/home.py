@@ -1,5 +1,7 @@
 """What one connection to a broker has shown of the home. It does no input or output."""
 
+import time
+
 from beckon.api import Appliance
 from beckon_plugins.outputs.mqtt.settings import MqttSettings, plain_thing
 from beckon_plugins.outputs.mqtt.tasmota import Tasmota
@@ -8,6 +10,7 @@ from beckon_plugins.outputs.mqtt.zigbee import Zigbee
 from beckon_plugins.outputs.readings import Reading, out_of_reach, words
 
 MAX_PAYLOAD = 16_000_000  # bytes; a large Zigbee network's list runs to a few million
+ASK_AGAIN_S = 2.0  # a device may say that it is online just before it starts to listen
 
 
 class Home:
@@ -20,6 +23,7 @@ class Home:
         self.fresh: dict[str, Reading] = {}
         self._offline: set[str] = set()  # presence topics
         self._asked: set[Question] = set()
+        self._arrived: dict[str, float] = {}  # when presence topics came online
         self._gather()
 
     def hear(self, topic: str, payload: bytes | bytearray, retained: bool) -> None:
@@ -35,6 +39,15 @@ class Home:
                 self.readings[thing.id] = reading
                 if not retained:
                     self.fresh[thing.id] = reading
+
+    def renew_questions(self) -> bool:
+        """Whether it is time to ask once more, of newcomers whose state is still unknown."""
+        due = [topic for topic, at in self._arrived.items() if time.monotonic() > at + ASK_AGAIN_S]
+        for topic in due:
+            del self._arrived[topic]
+            known = {self.things[name].presence for name in self.readings if name in self.things}
+            self._asked = {q for q in self._asked if topic not in q.presence or q.presence in known}
+        return bool(due)
 
     def take_questions(self) -> list[Question]:
         due = [
@@ -54,9 +67,13 @@ class Home:
     def _hear_presence(self, topic: str, online: bool) -> None:
         if online:
             self._offline.discard(topic)
+            self._arrived[topic] = time.monotonic()
             self._asked = {each for each in self._asked if topic not in each.presence}
         else:
             self._offline.add(topic)
+            for thing in self.things.values():
+                if topic in thing.presence:  # it may come back in another state
+                    self.readings.pop(thing.id, None)
 
     def _gather(self) -> None:
         found = [thing for finder in self._finders for thing in finder.things]

@@ -107,7 +107,7 @@ class Mqtt(Reconnecting[MqttSettings]):
         news, found_at = True, time.monotonic()
         while not self.closing.is_set():
             with self.changed:
-                if news:
+                if self._home.renew_questions() or news:
                     if broker.subscribe(self._home.topics):
                         found_at = time.monotonic()
                     self._unsent += [(q.topic, q.payload) for q in self._home.take_questions()]
