@@ -13,6 +13,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+from test_servers import install_home_assistant
+
 ROOT = Path(__file__).resolve().parent.parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
@@ -44,7 +46,16 @@ X11_LIBRARIES = {
     "libxcb-xkb.so.1": "libxcb-xkb1",
 }
 SOUND_LIBRARIES = {"libportaudio.so.2": "libportaudio2"}
-TEST_PROGRAMS = {"xvfb-run": "xvfb", "xauth": "xauth", "espeak-ng": "espeak-ng"}
+TEST_PROGRAMS = {
+    "Xvfb": "xvfb",
+    "espeak-ng": "espeak-ng",
+    "ip": "iproute2",
+    "mosquitto": "mosquitto",
+    "baresip": "baresip-core",
+    "openssl": "openssl",
+    "g++": "g++",
+    "pdftotext": "poppler-utils",
+}
 
 
 def say(text: str) -> None:
@@ -75,8 +86,8 @@ def missing_packages(testing: bool) -> list[str]:
     if sys.platform == "linux" and not any(Path("/usr/share/fonts").rglob("*.[ot]tf")):
         packages.append("fonts-dejavu-core")
     if testing and sys.platform == "linux":
-        programs = TEST_PROGRAMS.items()
-        packages += [package for program, package in programs if not shutil.which(program)]
+        path, programs = f"{os.environ.get('PATH')}:/usr/sbin", TEST_PROGRAMS.items()
+        packages += [package for name, package in programs if not shutil.which(name, path=path)]
     return packages
 
 
@@ -129,15 +140,28 @@ def demo(arguments: list[str]) -> int:
     return subprocess.run([str(PYTHON), "-m", "beckon", "demo", *arguments]).returncode
 
 
+def namespace() -> list[str]:
+    """The start of a command that runs the rest with no network but loopback, where possible."""
+    setup = 'PATH="$PATH:/usr/sbin" ip link set lo up && BECKON_TEST_NAMESPACE=1 exec "$@"'
+    if sys.platform != "linux" or not shutil.which("unshare"):
+        return []
+    as_user = [] if os.geteuid() == 0 else ["--map-root-user"]
+    start = ["unshare", "--net", *as_user, "sh", "-c", setup, "sh"]
+    return start if call(*start, "true") else []
+
+
 def test(arguments: list[str]) -> int:
     install_packages(missing_packages(testing=True))
     if missing(QT_LIBRARIES):
         sys.exit("bootstrap: the tests cannot run until those packages are installed.")
     make_environment("[dev]")
-    command = [str(PYTHON), "-m", "pytest", *arguments]
-    if sys.platform == "linux" and shutil.which("xvfb-run") and not missing(X11_LIBRARIES):
-        command = ["xvfb-run", "-a", "-s", "-screen 0 1366x768x24", *command]
-        os.environ["QT_QPA_PLATFORM"] = "xcb"
+    if isolated := namespace():
+        install_home_assistant(PYTHON)
+    if sys.platform == "linux" and shutil.which("Xvfb") and not missing(X11_LIBRARIES):
+        os.environ["BECKON_TEST_XVFB"] = "1"
+    # Most of the time goes in waiting for windows and servers, so there are more workers than cores.
+    workers = ["-n", "3", "--dist", "loadfile"]
+    command = [*isolated, str(PYTHON), "-m", "pytest", *workers, *arguments]
     return subprocess.run(command, cwd=ROOT).returncode
 
 

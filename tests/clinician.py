@@ -5,7 +5,7 @@ import time
 from PySide6.QtCore import QCoreApplication, QEvent, Qt
 from PySide6.QtTest import QTest
 
-from beckon.control.clock import real_time
+from beckon.control.clock import RealTime
 from beckon.desktop.main_window import MainWindow
 from beckon.records.store import Store
 
@@ -49,7 +49,7 @@ class Clinician:
     """`speed` runs the simulated or replayed patient faster than real time."""
 
     def __init__(self, folder, speed):
-        self.window = MainWindow(Store(folder), real_time(speed))
+        self.window = MainWindow(Store(folder), RealTime(speed))
         self.workspace, self.connection = self.window.workspace, self.window.workspace.connection
         self.patient_window = self.workspace.presenter.window
         self.events = []

@@ -1,5 +1,6 @@
 import os
 import shutil
+import subprocess
 import sys
 import threading
 from pathlib import Path
@@ -16,13 +17,37 @@ settings.load_profile("seeded")
 CORPUS = Path(__file__).parents[2] / "shared" / "corpus"
 
 
+# Workers run side by side, and each would otherwise start a thread for every core.
+for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
+    os.environ.setdefault(name, "1")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _own_screen():
+    """A screen for each worker, so that no test's window covers another's."""
+    if not os.environ.get("BECKON_TEST_XVFB"):
+        yield
+        return
+    command = ["Xvfb", "-displayfd", "1", "-screen", "0", "1366x768x24", "-noreset"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as server:
+        os.environ["DISPLAY"] = f":{int(server.stdout.readline())}"
+        os.environ["QT_QPA_PLATFORM"] = "xcb"
+        yield
+        # Qt would end the process if its screen went first.
+        if qt := sys.modules.get("PySide6.QtWidgets"):
+            qt.QApplication.instance() and qt.QApplication.instance().shutdown()
+        server.terminate()
+
+
 @pytest.fixture(scope="session", autouse=True)
 def _keep_off_the_users_things(tmp_path_factory):
-    """No test may touch the real data folder or, on Linux, the real speakers."""
+    """No test may touch the real data folder or keyring or, on Linux, the real speakers."""
     folder = tmp_path_factory.mktemp("surroundings")
     (folder / "alsa.conf").write_text("pcm.!default { type null }")
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("BECKON_DATA", str(folder / "data"))
+        patch.setenv("PYTHON_KEYRING_BACKEND", "keyring.backends.fail.Keyring")
+        patch.setenv("XDG_CONFIG_HOME", str(folder / "config"))
         patch.setenv("ALSA_CONFIG_PATH", str(folder / "alsa.conf"))
         yield
 

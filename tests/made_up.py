@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 from beckon.api import Channel, Flash, Frame, Phase, Recording, Scene, Source, Stream
-from beckon.boards.board import load_boards
+from beckon.boards.shipped import load_boards
 from beckon.control.plans.p300 import cue_frame
 from beckon.registry import DEVICES, PARADIGMS
 

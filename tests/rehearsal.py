@@ -6,7 +6,7 @@ import itertools
 import numpy as np
 
 from beckon.api import Gesture, Outcome, Status, Stopping, Traits
-from beckon.boards.board import load_boards
+from beckon.boards.shipped import load_boards
 from beckon.control.events import Acted, Selection, Show
 from beckon.control.home import HomeTask
 from beckon.control.player import Player

@@ -5,12 +5,20 @@ from beckon.boards.frames import Dot, Frame, Phase, Scene, Sound
 from beckon.boards.schedule import random_order
 from beckon.contracts.device import Device, Packet, Remedy, SimulatedDevice
 from beckon.contracts.method import Arrays, Decoder, Fit, Method, Training
-from beckon.contracts.output import LEASE_S, Appliance, Motion, Outcome, Output, Status
+from beckon.contracts.output import LEASE_S, Appliance, Outcome, Output, Status
 from beckon.contracts.paradigm import News, Paradigm, Shown, Tick, Traits, Trial
 from beckon.contracts.plugin import Suggestion
 from beckon.decoding.epochs import Epoch, EpochCutter, bin_means, cut_recording
 from beckon.decoding.erp import find_window
-from beckon.decoding.evidence import Belief, Evidence, FlashScore, Gaze, Gesture, MentalState
+from beckon.decoding.evidence import (
+    Belief,
+    Evidence,
+    FlashScore,
+    Gaze,
+    Gesture,
+    MentalState,
+    Motion,
+)
 from beckon.decoding.stopping import Stopping, Tally
 from beckon.errors import BeckonError, NotYetError
 from beckon.records.reading import read_recording
@@ -20,6 +28,7 @@ from beckon.signals.filters import CausalFilter
 from beckon.signals.recording import Flash, Recording, Span, count_markers
 from beckon.signals.sites import POSITIONS, site_named
 from beckon.signals.stream import Channel, Chunk, Flags, Floats, Role, Source, Stream
+from beckon.sound.loudspeaker import Loudspeaker
 from beckon.sound.voice import synthesise
 from beckon_resources import tr
 
@@ -52,6 +61,7 @@ __all__ = [
     "Gesture",
     "Grade",
     "Key",
+    "Loudspeaker",
     "MentalState",
     "Method",
     "Motion",

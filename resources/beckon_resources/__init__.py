@@ -6,9 +6,13 @@ from importlib.resources import files
 _catalogue = gettext.NullTranslations()
 
 
+def language() -> str:
+    return _catalogue.info().get("language", "en")
+
+
 def tr(text: str) -> str:
     """`text` in the user's language. Free of Qt, so that the engine and plugins share it."""
-    return _catalogue.gettext(text)
+    return _catalogue.gettext(text) if text else ""
 
 
 def read_text(folder: str, file_name: str) -> str:

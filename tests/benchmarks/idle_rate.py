@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 
 from beckon.api import Flash, FlashScore, Stopping, read_recording
-from beckon.boards.board import load_boards
+from beckon.boards.shipped import load_boards
 from beckon.control.recorded import decode
 from beckon.fitting.train import train
 from beckon.fitting.training import prepare

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from beckon.api import Board, Flash, FlashScore, Key, Phase, Stopping
-from beckon.boards.board import load_boards
+from beckon.boards.shipped import load_boards
 from beckon.records.presets import control_from
 from beckon.registry import PARADIGMS
 

@@ -2,7 +2,7 @@ import pytest
 
 import beckon_resources
 from beckon.api import Action, Status
-from beckon.boards.board import harmless_boards, load_boards
+from beckon.boards.shipped import harmless_boards, load_boards
 from beckon.registry import OUTPUTS
 
 

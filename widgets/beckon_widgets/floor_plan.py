@@ -7,26 +7,12 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QRadialGradient
 from PySide6.QtWidgets import QWidget
 
 from beckon_resources import tr
+from beckon_resources.flat import DOORWAYS, ROOMS
 from beckon_widgets.painting import draw_text, square
 from beckon_widgets.theme import NEUTRAL, SERIES, Level, colours, icon
 
 WIDTH, HEIGHT = 600, 380  # the drawing's own units
 _LAMPLIGHT = "#d99a00"
-_ROOMS = {  # name: outline, the light that lights it
-    "Living room": (QRectF(10, 10, 340, 220), "living-light"),
-    "Bedroom": (QRectF(350, 10, 240, 220), "bedroom-light"),
-    "Kitchen": (QRectF(10, 230, 190, 125), "kitchen-light"),
-    "Hall": (QRectF(200, 230, 260, 125), None),
-    "Bathroom": (QRectF(460, 230, 130, 125), "bathroom-light"),
-}
-_SEATS = {  # where the patient's marker goes
-    "Living room": (190, 195),
-    "Bedroom": (440, 72),
-    "Kitchen": (45, 295),
-    "Hall": (288, 252),
-    "Bathroom": (570, 252),
-}
-_DOORWAYS = ((290, 230, 335, 230), (370, 230, 415, 230), (200, 245, 200, 285), (460, 245, 460, 285))
 _FURNITURE = (
     QRectF(112, 150, 34, 68),
     QRectF(500, 110, 80, 110),
@@ -45,7 +31,7 @@ _APPLIANCES = {  # id: x, y, name, symbols when inactive and active, colour when
     "bathroom-light": (525, 290, "Light", "lightbulb-outline", "lightbulb-on", _LAMPLIGHT),
     "phone": (245, 290, "Phone", "phone", "phone-in-talk", Level.GOOD.colour),
     "door": (330, 290, "Door", "lock", "lock-open-variant", SERIES[1]),
-    "alarm": (415, 290, "SOS", "alarm-light-outline", "alarm-light", Level.BAD.colour),
+    "help": (415, 290, "SOS", "alarm-light-outline", "alarm-light", Level.BAD.colour),
 }
 
 
@@ -54,6 +40,7 @@ class FloorPlan(QWidget):
         super().__init__()
         self.setAccessibleName(tr("Floor plan of the virtual home"))
         self.setMinimumSize(300, 190)
+        self.pose: tuple[float, float, float] | None = None  # the chair's x, y and heading
         self.states: Mapping[str, tuple[str, bool]] = {}
 
     def set_states(self, states: Mapping[str, tuple[str, bool]]) -> None:
@@ -75,7 +62,7 @@ class FloorPlan(QWidget):
             for name in _APPLIANCES:
                 self._paint_appliance(painter, name)
             self._paint_patient(painter)
-            garden = [name for name in self.states if name not in _APPLIANCES and self._on(name)]
+            garden = [name for name in self.states if name.startswith("garden") and self._on(name)]
             if garden:
                 words = tr("Also on: {names}").format(names=", ".join(garden))
                 draw_text(painter, QRectF(10, 362, 580, 18), words, 13, colours().text)
@@ -84,9 +71,10 @@ class FloorPlan(QWidget):
         return name in self.states and self.states[name][1]
 
     def _paint_rooms(self, painter: QPainter) -> None:
-        for name, (outline, light) in _ROOMS.items():
+        for room, (name, sides) in ROOMS.items():
+            outline, light = QRectF(*sides), f"{room}-light"
             painter.fillRect(outline, QColor(colours().sunken))
-            if light and self._on(light):
+            if self._on(light):
                 glow = QRadialGradient(QPointF(*_APPLIANCES[light][:2]), outline.width())
                 # A dark room takes a weaker glow, or its pale lettering is lost.
                 strength = 150 if QColor(colours().sunken).lightness() > 128 else 70
@@ -101,23 +89,26 @@ class FloorPlan(QWidget):
         for piece in _FURNITURE:
             painter.drawRoundedRect(piece, 5, 5)
         painter.setPen(QPen(QColor(NEUTRAL), 4, j=Qt.PenJoinStyle.MiterJoin))
-        painter.drawRects([outline for outline, _ in _ROOMS.values()])
+        painter.drawRects([QRectF(*sides) for _, sides in ROOMS.values()])
 
     def _paint_patient(self, painter: QPainter) -> None:
-        room = self.states.get("patient", ("", False))[0]
-        for name, (x, y) in _SEATS.items():
-            if tr(name) == room:
-                painter.setPen(QPen(QColor("#ffffff"), 2))
-                painter.setBrush(QColor(SERIES[3]))
-                painter.drawRoundedRect(square(x, y, 28), 7, 7)
-                icon("wheelchair-accessibility", "#ffffff").paint(
-                    painter, square(x, y, 20).toRect()
-                )
+        if not self.pose:
+            return
+        x, y, heading_deg = self.pose
+        painter.setPen(QPen(QColor("#ffffff"), 2))
+        painter.setBrush(QColor(SERIES[3]))
+        painter.save()
+        painter.translate(x, y)
+        painter.rotate(heading_deg)
+        painter.drawPolygon([QPointF(-9, -9), QPointF(0, -22), QPointF(9, -9)])
+        painter.restore()
+        painter.drawEllipse(square(x, y, 27))
+        icon("wheelchair-accessibility", "#ffffff").paint(painter, square(x, y, 19).toRect())
 
     def _paint_openings(self, painter: QPainter) -> None:
         flat = Qt.PenCapStyle.FlatCap
         painter.setPen(QPen(QColor(colours().sunken), 5, c=flat))
-        for doorway in _DOORWAYS:
+        for doorway in DOORWAYS:
             painter.drawLine(*doorway)
         # The window is sky blue while the blinds are open, and slatted while they are closed.
         painter.setPen(QPen(QColor("#8ecdf7"), 9, c=flat))

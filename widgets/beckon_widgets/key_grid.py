@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QPointF, QRectF, QSizeF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QRegion
 from PySide6.QtWidgets import QWidget
 
 from beckon_resources import tr
 from beckon_widgets.cue_art import paint_dot, paint_face
 from beckon_widgets.painting import draw_text, square
+from beckon_widgets.pictures import safe_picture
 from beckon_widgets.theme import icon
 
 BACKGROUND = "#07090c"
@@ -28,19 +29,27 @@ _MARKS = {
 
 @dataclass(frozen=True)
 class Face:
-    """A key's symbol and words. `active` shows its appliance as on."""
+    """A key's symbol and words. `active` shows its appliance as on.
+
+    `cell` is its row and column. A `picture` (PNG in base64) takes the symbol's place; with
+    neither, the label is drawn large.
+    """
 
     label: str
     symbol: str
     state: str = ""
     active: bool = False
+    cell: tuple[int, int] | None = None
+    picture: str = ""
+    unavailable: bool = False
 
 
 @dataclass(frozen=True)
 class Picture:
     """`mark` is `cue`, `chosen` or `failed`, and applies to key number `marked`.
 
-    `framed` puts a frame round the lit keys. A `face` or a `dot` is drawn in the keys' place.
+    `framed` puts a frame round the lit keys. A `face` or a `dot` is drawn in the keys' place,
+    and `blank` leaves only the message. `asleep` keeps the keys small and faint.
     """
 
     dim: bool = False
@@ -51,6 +60,9 @@ class Picture:
     framed: bool = False
     face: str = ""
     dot: tuple[float, float] | None = None
+    heading: str = ""
+    asleep: bool = False
+    blank: bool = False
 
 
 class KeyGrid(QWidget):
@@ -65,7 +77,7 @@ class KeyGrid(QWidget):
         self.faces: Sequence[Face] = ()
         self._rows = self._columns = 1
         self._split: int | None = None
-        self._corners = ("", "")
+        self._top_line = ("", "", "")
 
     def set_keys(
         self, rows: int, columns: int, faces: Sequence[Face], split: int | None = None
@@ -75,10 +87,14 @@ class KeyGrid(QWidget):
             self._rows, self._columns, self.faces, self._split = rows, columns, faces, split
             self.update()
 
-    def set_corners(self, left: str, right: str) -> None:
-        """Small print above the keys."""
-        self._corners = (left, right)
-        self.update()
+    def set_top_line(self, badge: str, status: str, small_print: str) -> None:
+        if self._top_line != (badge, status, small_print):
+            self._top_line = (badge, status, small_print)
+            self.update()
+
+    @property
+    def status(self) -> str:
+        return self._top_line[1]
 
     def present(self, picture: Picture, at_once: bool) -> None:
         """With `at_once`, the pixels have gone to the window system when this returns."""
@@ -93,7 +109,12 @@ class KeyGrid(QWidget):
     def tile(self, item: int) -> QRectF:
         area = QRectF(self.rect())
         gap = 0.014 * area.height()
-        area.adjust(gap, self._top(), -gap, -self._bottom())
+        area.adjust(gap, self._top() + self._heading(), -gap, -self._bottom())
+        cell = self.faces[item].cell if item < len(self.faces) else None
+        # One row of keys would otherwise be as tall as the screen.
+        tallest = self._rows * area.width() / self._columns * (0.45 if self.picture.asleep else 1)
+        spare = max(area.height() - tallest, 0) / 2
+        area.adjust(0, spare, 0, -spare)
         if self._split is not None:
             pane = 0.46 * area.width()  # the gap between the panes keeps their gaze angles apart
             if item < self._split:
@@ -102,9 +123,9 @@ class KeyGrid(QWidget):
                 item -= self._split
                 area.setLeft(area.right() - pane)
         width, height = area.width() / self._columns, area.height() / self._rows
-        down, across = divmod(item, self._columns)
-        cell = QRectF(area.left() + across * width, area.top() + down * height, width, height)
-        return cell.adjusted(gap / 2, gap / 2, -gap / 2, -gap / 2)
+        down, across = cell or divmod(item, self._columns)
+        tile = QRectF(area.left() + across * width, area.top() + down * height, width, height)
+        return tile.adjusted(gap / 2, gap / 2, -gap / 2, -gap / 2)
 
     def item_at(self, point: QPointF) -> int | None:
         return next((i for i in range(len(self.faces)) if self.tile(i).contains(point)), None)
@@ -118,23 +139,33 @@ class KeyGrid(QWidget):
                 paint_dot(painter, QRectF(self.rect()), *picture.dot)
             elif picture.face:
                 paint_face(painter, QRectF(self.rect()), picture.face)
-            for item, face in enumerate(() if picture.dot or picture.face else self.faces):
+            hidden = picture.dot or picture.face or picture.blank
+            for item, face in enumerate(() if hidden else self.faces):
                 if event.region().intersects(self.tile(item).toAlignedRect()):
                     self._paint_key(painter, item, face)
-            top = QRectF(12, 2, self.width() - 24, self._top())
-            size = max(0.5 * self._top(), 10)
-            draw_text(
-                painter, top, self._corners[0], size, _ACTIVE, True, Qt.AlignmentFlag.AlignLeft
-            )
-            draw_text(
-                painter, top, self._corners[1], size, _DIM_LABEL, False, Qt.AlignmentFlag.AlignRight
-            )
-            line = QRectF(12, self.height() - self._bottom(), self.width() - 24, self._bottom())
-            area = line if self.faces else QRectF(self.rect())
-            draw_text(painter, area, self.picture.message, 0.48 * self._bottom(), _READABLE)
+            self._paint_words(painter)
+
+    def _paint_words(self, painter: QPainter) -> None:
+        picture, (badge, status, small_print) = self.picture, self._top_line
+        ink = _DIM_LABEL if picture.asleep else _READABLE
+        top, size = QRectF(12, 2, self.width() - 24, self._top()), max(0.36 * self._top(), 10)
+        draw_text(painter, top, badge, size, _ACTIVE, True, Qt.AlignmentFlag.AlignLeft)
+        draw_text(painter, top, small_print, size, _DIM_LABEL, False, Qt.AlignmentFlag.AlignRight)
+        margin = 0.17 * self.width()
+        draw_text(painter, top.adjusted(margin, 0, -margin, 0), status, 1.8 * size, _ACTIVE, True)
+        if picture.heading and not picture.blank:
+            line = QRectF(12, self._top(), self.width() - 24, self._heading())
+            words = picture.heading if len(picture.heading) < 60 else f"…{picture.heading[-58:]}"
+            draw_text(painter, line, words, 0.55 * self._heading(), ink, not picture.asleep)
+        line = QRectF(12, self.height() - self._bottom(), self.width() - 24, self._bottom())
+        area = line if self.faces and not picture.blank else QRectF(self.rect())
+        draw_text(painter, area, picture.message, 0.48 * self._bottom(), ink)
 
     def _top(self) -> float:
-        return max(0.032 * self.height(), 16)
+        return max(0.045 * self.height(), 16)
+
+    def _heading(self) -> float:
+        return 0.1 * self.height() if self.picture.heading else 0.0
 
     def _bottom(self) -> float:
         return max(0.085 * self.height(), 26)
@@ -144,7 +175,7 @@ class KeyGrid(QWidget):
         unit, middle = min(tile.height(), 0.9 * tile.width()), tile.center()
         ink, words = (_DIM, _DIM_LABEL) if picture.dim else (_READABLE, _READABLE)
         painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(QColor(_TILE))
+        painter.setBrush(QColor(BACKGROUND if picture.asleep else _TILE))
         painter.drawRoundedRect(tile, 0.05 * unit, 0.05 * unit)
         if item == picture.marked or (picture.framed and item in picture.lit):
             ink, badge = _MARKS[picture.mark]
@@ -158,10 +189,44 @@ class KeyGrid(QWidget):
                 icon(badge, ink).paint(painter, corner.toRect())
         if item in picture.lit:
             ink = words = LIT
+        elif face.unavailable and item != picture.marked:
+            ink = words = _DIM
         symbol = square(middle.x(), middle.y() - 0.15 * unit, 0.5 * unit)
-        icon(face.symbol, ink).paint(painter, symbol.toRect())
         line = QRectF(tile.left() + 6, middle.y() + 0.13 * unit, tile.width() - 12, 0.16 * unit)
-        draw_text(painter, line, face.label, max(0.125 * unit, 10), words, bold=True)
+        if face.picture or face.symbol:
+            _paint_symbol(painter, symbol, face, ink)
+            widest = max(line.width() - 1.5 * unit, 0) / 2
+            words_px = max(0.125 * unit, min(0.2 * unit, 17), 10)
+            draw_text(
+                painter, line.adjusted(widest, 0, -widest, 0), face.label, words_px, words, True
+            )
+        else:
+            draw_text(
+                painter, tile.adjusted(6, 0, -6, 0), face.label, _large_px(face, unit), words, True
+            )
+        if face.unavailable:
+            corner = square(tile.left() + 0.14 * unit, tile.top() + 0.14 * unit, 0.16 * unit)
+            icon("cancel", _DIM_LABEL).paint(painter, corner.toRect())
         state = f"● {face.state}" if face.active else face.state
         colour = _ACTIVE if face.active else _DIM_LABEL
         draw_text(painter, line.translated(0, 0.17 * unit), state, max(0.09 * unit, 9), colour)
+
+
+def _large_px(face: Face, unit: float) -> float:
+    return max(unit * (0.55 if len(face.label) < 3 else 0.27), 10)
+
+
+def _paint_symbol(painter: QPainter, area: QRectF, face: Face, ink: str) -> None:
+    image = safe_picture(face.picture) if face.picture else None
+    if image is None or image.isNull():
+        icon(face.symbol, ink).paint(painter, area.toRect())
+        return
+    fitted = QRectF(
+        QPointF(), QSizeF(image.size()).scaled(area.size(), Qt.AspectRatioMode.KeepAspectRatio)
+    )
+    fitted.moveCenter(area.center())
+    painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+    painter.setOpacity(QColor(ink).lightnessF())
+    painter.fillRect(fitted, QColor(LIT))  # symbols are mostly black lines on nothing
+    painter.drawImage(fitted, image)
+    painter.setOpacity(1)

@@ -7,7 +7,14 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QFileDialog, QLineEdit, QWidget
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QDoubleSpinBox,
+    QFileDialog,
+    QLineEdit,
+    QPlainTextEdit,
+    QWidget,
+)
 
 from beckon_resources import tr
 from beckon_widgets.parts import (
@@ -23,6 +30,7 @@ from beckon_widgets.parts import (
     label,
     row,
 )
+from beckon_widgets.suggesting import SuggestedText, SuggestedTicks, Suggesting
 
 _UNBOUNDED = 1e9
 
@@ -37,6 +45,7 @@ class SchemaForm(QWidget):
     """Draws numbers, text, flags, choices and file paths; anything else is edited as JSON."""
 
     edited = Signal()
+    file_chosen = Signal()
 
     def __init__(self, schema: Mapping[str, Any], values: Mapping[str, Any]) -> None:
         super().__init__()
@@ -52,6 +61,7 @@ class SchemaForm(QWidget):
             cell = column(editor, spacing=2)
             if spec.get("format") == "file-path" and isinstance(editor, QLineEdit):
                 cell.addLayout(row(button(tr("Browse…"), partial(self._browse, editor)), None))
+                editor.editingFinished.connect(self.file_chosen)
             if hint := spec.get("description"):
                 cell.addWidget(label(tr(hint), "muted", wrap=True))
             (expert if spec.get("expert") else usual).addRow(field_label(title), cell)
@@ -63,6 +73,10 @@ class SchemaForm(QWidget):
     def editor(self, name: str) -> QWidget:
         return self._fields[name].editor
 
+    def suggesting(self) -> dict[str, Suggesting]:
+        editors = ((name, field.editor) for name, field in self._fields.items())
+        return {name: editor for name, editor in editors if isinstance(editor, Suggesting)}
+
     def values(self) -> dict[str, Any]:
         """Every setting, so that what is stored keeps its meaning if a default changes."""
         values = {name: field.value() for name, field in self._fields.items()}
@@ -70,13 +84,20 @@ class SchemaForm(QWidget):
 
     def _editor(self, spec: Mapping[str, Any], value: Any) -> tuple[QWidget, Callable[[], Any]]:
         kind = spec.get("type")
+        if spec.get("suggest"):
+            field = SuggestedTicks(value or ()) if kind == "array" else SuggestedText(value or "")
+            field.edited.connect(self.edited)
+            return field, field.value
+        if kind == "array" and spec.get("items", {}).get("type") == "string":
+            lines = QPlainTextEdit("", tabChangesFocus=True, placeholderText=tr("One on each line"))
+            lines.setPlainText("\n".join(value or ()))
+            lines.setFixedHeight(72)
+            lines.textChanged.connect(self.edited)
+            return lines, lambda: [*filter(None, map(str.strip, lines.toPlainText().splitlines()))]
         if "enum" in spec:
             box = combo(
                 "",
-                [
-                    (tr(str(option).replace("_", " ").capitalize()), option)
-                    for option in spec["enum"]
-                ],
+                [(tr(_in_words(str(option))), option) for option in spec["enum"]],
             )
             choose(box, value)
             box.currentIndexChanged.connect(self.edited)
@@ -100,6 +121,11 @@ class SchemaForm(QWidget):
         path, _ = QFileDialog.getOpenFileName(self, line.accessibleName(), line.text())
         if path:
             line.setText(path)
+            self.file_chosen.emit()
+
+
+def _in_words(option: str) -> str:
+    return option[:1].upper() + option[1:].replace("_", " ")
 
 
 def _spin_box(spec: Mapping[str, Any], value: float | None) -> QDoubleSpinBox:

@@ -1,66 +1,72 @@
 """Boards, their keys, and what a key does."""
 
-import math
 from collections.abc import Sequence
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-import beckon_resources
-from beckon.errors import BeckonError
 from beckon.settings import Settings
-from beckon_resources import tr
 
 VIRTUAL_HOME = "virtual-home"
+ANY = "any"  # as an output: whichever one has the phone, voice or chair that `target` names
+BECKON = "beckon"  # as an output: home mode itself; see `Action`
 MAX_KEYS = 144
-
-# Appliances of the virtual home that nobody minds being switched: no lock, alarm or phone.
-_HARMLESS = (
-    ("living-light", "Lamp", "lightbulb"),
-    ("tv", "TV", "television"),
-    ("blinds", "Blinds", "blinds"),
-    ("bedroom-light", "Bedroom light", "lamp"),
-    ("heating", "Heating", "radiator"),
-    ("kitchen-light", "Kitchen light", "ceiling-light"),
-    ("fan", "Fan", "fan"),
-    ("radio", "Radio", "radio"),
-)
+MAX_SIDE = 24
+MAX_BOARDS = 200
+MAX_LABEL = 120
+MAX_MESSAGE = 1000
+MAX_PICTURE = 400_000
 
 
 class Action(Settings):
-    """Asks the output plugin `output` to apply `command` to its appliance `target`."""
+    """Asks the output plugin `output` to apply `command` to its appliance `target`.
+
+    Beckon's own targets and their commands are `help` (on), `sleep` (on), `chair` (drive, lock),
+    `text` (type `argument`, take suggested word number `argument`, erase, clear, speak) and
+    `number` (type, erase, dial).
+    """
 
     output: str = VIRTUAL_HOME
     target: str
     command: str = "toggle"
     argument: str = ""
-    message: str = ""  # words to speak or send
+    message: str = Field("", max_length=MAX_MESSAGE)  # words to speak or send
+
+
+SOS = Action(output=BECKON, target="help", command="on")
 
 
 class Key(Settings):
     """`icon` is a Material Design icon name. `opens` names the board to go to afterwards.
 
-    A key with `contact` takes its label and number from that contact of the patient.
+    A key with `contact` takes its label and number from that contact of the patient. A `picture`
+    (a PNG in base64) takes the icon's place. With `confirm` unset, unlocking, calling and driving
+    ask for a confirming selection.
     """
 
     id: str
-    label: str
+    label: str = Field(max_length=MAX_LABEL, title="Label")
     icon: str
     action: Action | None = None
     opens: str | None = None
-    contact: int | None = None
+    contact: int | None = Field(None, ge=0)
+    picture: str = Field("", max_length=MAX_PICTURE, title="Picture")
+    confirm: bool | None = None
 
 
 class Board(Settings):
-    """Keys fill the grid row by row; a key's place in `keys` is its item number.
+    """A key's place in `keys` is its item number. They fill the grid row by row, unless `places`
+    gives each its cell, counted row by row, so that there can be gaps.
 
     With `split`, that many keys fill a left pane, and the rest a right one with the same grid.
     """
 
     id: str
-    rows: int = Field(ge=1)
-    columns: int = Field(ge=1)
+    title: str = Field("", max_length=MAX_LABEL)
+    rows: int = Field(ge=1, le=MAX_SIDE)
+    columns: int = Field(ge=1, le=MAX_SIDE)
     keys: tuple[Key, ...] = Field(min_length=2, max_length=MAX_KEYS)
+    places: tuple[int, ...] = ()
     split: int | None = None
 
     @model_validator(mode="after")
@@ -68,7 +74,29 @@ class Board(Settings):
         left = self.split or len(self.keys)
         if max(left, len(self.keys) - left) > self.rows * self.columns:
             raise ValueError(f"board {self.id} has more keys than places")
+        panes = (self.places[:left], self.places[left:])
+        if self.places and not (
+            len(self.places) == len(self.keys)
+            and all(0 <= place < self.rows * self.columns for place in self.places)
+            and all(list(pane) == sorted(set(pane)) for pane in panes)
+        ):
+            raise ValueError(f"board {self.id} needs a place for each key, in rising order")
         return self
+
+    def cells(self) -> list[tuple[int, int]]:
+        """Each key's row and column, within its pane."""
+        left = self.split or len(self.keys)
+        places = self.places or [*range(left), *range(len(self.keys) - left)]
+        return [divmod(place, self.columns) for place in places]
+
+    def lines(self) -> tuple[list[tuple[int, ...]], list[tuple[int, ...]]]:
+        """The items of each row and of each column that has any."""
+        cells = self.cells()
+        rows, columns = (
+            [tuple(i for i, cell in enumerate(cells) if cell[axis] == line) for line in range(size)]
+            for axis, size in enumerate((self.rows, self.columns))
+        )
+        return list(filter(None, rows)), list(filter(None, columns))
 
 
 class BoardSet(Settings):
@@ -76,12 +104,14 @@ class BoardSet(Settings):
 
     format: Literal[1] = 1
     title: str
-    boards: tuple[Board, ...] = Field(min_length=1)
+    boards: tuple[Board, ...] = Field(min_length=1, max_length=MAX_BOARDS)
     errands: tuple[str, ...] = ()
 
     @model_validator(mode="after")
     def _links_lead_somewhere(self) -> Self:
         known = {None, *(board.id for board in self.boards)}
+        if len(known) <= len(self.boards):
+            raise ValueError("two boards have the same id")
         for key in self.keys:
             if key.opens not in known:
                 raise ValueError(f"key {key.id} opens {key.opens}, which is not a board")
@@ -99,7 +129,7 @@ class BoardSet(Settings):
         return next(board for board in self.boards if board.id == board_id)
 
     def with_contacts(self, contacts: Sequence[tuple[str, str]]) -> Self:
-        """Fill the contact keys from (name, number) pairs."""
+        """Fill the contact keys from (name, number) pairs. Those left over stay, and say so."""
 
         def filled(key: Key) -> Key:
             if key.contact is None or key.contact >= len(contacts) or key.action is None:
@@ -110,37 +140,3 @@ class BoardSet(Settings):
         return self.changed(
             boards=[board.changed(keys=list(map(filled, board.keys))) for board in self.boards]
         )
-
-
-def load_boards(name: str) -> BoardSet:
-    """One of the sets that ship with Beckon."""
-    known = beckon_resources.names("boards")
-    if name not in known:
-        raise BeckonError(
-            tr("There is no board {name}; there are {known}.").format(
-                name=name, known=", ".join(known)
-            )
-        )
-    return BoardSet.parse(beckon_resources.read_text("boards", f"{name}.json"))
-
-
-def harmless_boards(items: int) -> BoardSet:
-    """A board with a harmless virtual appliance for each of a recording's items."""
-    if items < 2:
-        raise BeckonError(
-            tr(
-                "The recording does not say which keys flashed. Its events table needs the "
-                "columns selection and items."
-            )
-        )
-    garden = [
-        (f"garden-{number}", tr("Garden {number}").format(number=number), "outdoor-lamp")
-        for number in range(1, items - len(_HARMLESS) + 1)
-    ]
-    keys = tuple(
-        Key(id=target, label=tr(label), icon=icon, action=Action(target=target))
-        for target, label, icon in [*_HARMLESS, *garden][:items]
-    )
-    columns = math.ceil(math.sqrt(items))
-    board = Board(id="recorded", rows=math.ceil(items / columns), columns=columns, keys=keys)
-    return BoardSet(title=tr("Recorded keys"), boards=(board,))

@@ -17,6 +17,7 @@ class Phase(StrEnum):
     CHOSEN = "chosen"  # the marked key was selected
     FAILED = "failed"  # it was selected, but its action did not succeed
     NOTICE = "notice"  # selection has stopped, and the text says why
+    STILL = "still"  # asleep, with nothing on offer
 
 
 class Sound(StrEnum):
@@ -24,6 +25,7 @@ class Sound(StrEnum):
     DONE = "done"
     FAILED = "failed"
     NOTICE = "notice"
+    RING = "ring"
     ALARM = "alarm"
 
 
@@ -57,11 +59,21 @@ class Frame:
     face: str = ""
     dot: Dot | None = None
 
+    @property
+    def dim(self) -> bool:
+        """Whether the keys that are neither lit nor marked are dim."""
+        return self.phase != Phase.PREVIEW and not (self.phase == Phase.SCAN and not self.lit)
+
 
 @dataclass(frozen=True)
 class Scene:
-    """A frame on its board. Lit frames count as flashes only if `selection` is set."""
+    """A frame on its board. Lit frames count as flashes only if `selection` is set.
+
+    `heading` stands above the keys: a question, or what is being spelt.
+    """
 
     board: Board
     frame: Frame
     selection: int | None = None
+    heading: str = ""
+    asleep: bool = False

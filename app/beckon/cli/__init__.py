@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NoReturn
 
-from beckon import __version__
 from beckon.cli import decode, demo, home, info, plugins, replay, sessions, train, workstation
+from beckon import __version__, relaunch
 from beckon.errors import BeckonError, describe
 
 COMMANDS = (demo, home, replay, train, decode, info, sessions, plugins)
@@ -46,6 +46,11 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    if argv is None and sys.argv[1:] == [relaunch.SOUND]:
+        from beckon.sound import process
+
+        process.main()
+        return 0
     arguments = build_parser().parse_args(argv)
     logging.basicConfig(format="beckon: %(message)s")
     try:

@@ -24,12 +24,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from beckon.boards.board import harmless_boards
+    from beckon.boards.shipped import harmless_boards
     from beckon.control import workflow
     from beckon.control.events import Acted
     from beckon.control.headless import headless
     from beckon.decoding.stopping import Stopping
     from beckon.fitting.model import load_model
+    from beckon.household.household import Household
     from beckon.records.store import Store
     from beckon.registry import DEVICES
     from beckon.settings import Choice
@@ -52,7 +53,7 @@ def run(arguments: argparse.Namespace) -> None:
         open_replay(store, device, model, stopping, arguments.speed, common.print_action)
         return
     with headless(DEVICES.create(device.name, device.settings), store.sessions) as screen:
-        workflow.start_replay(screen.rig, model, stopping, workflow.virtual_outputs())
+        workflow.start_replay(screen.rig, model, stopping, Household())
         for event in screen.session():
             if isinstance(event, Acted):
                 common.print_action(event)

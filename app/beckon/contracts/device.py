@@ -84,7 +84,7 @@ class SimulatedDevice(Device[SettingsT]):
 
     @abstractmethod
     def gesture(self, kind: str) -> None:
-        """Make a `blink`, `wink_left`, `wink_right` or `jaw_clench` now."""
+        """Make a gesture now, such as `blink` or `jaw_clench`, or be `relaxed` for a while."""
 
     @property
     @abstractmethod

@@ -8,6 +8,7 @@ from typing import ClassVar
 
 from beckon.boards.board import Action
 from beckon.contracts.plugin import Plugin, SettingsT
+from beckon.decoding.evidence import Motion
 
 LEASE_S = 0.3  # a chair's receiver stops this long after the last move that it was sent
 
@@ -16,13 +17,6 @@ class Status(StrEnum):
     DONE = "done"
     FAILED = "failed"
     NOT_CONFIRMED = "not confirmed"
-
-
-class Motion(StrEnum):
-    STOP = "stop"
-    FORWARD = "forward"
-    LEFT = "left"
-    RIGHT = "right"
 
 
 @dataclass(frozen=True)
@@ -64,6 +58,7 @@ class Appliance:
     commands: tuple[str, ...] = ("toggle", "on", "off")
     reachable: bool = True
     caller: str = ""
+    pose: tuple[float, float, float] | None = None  # the drawn chair's x, y and heading
 
 
 class Output(Plugin[SettingsT], ABC):

@@ -62,6 +62,7 @@ class Paradigm(Plugin[SettingsT], ABC):
     response_settings: ClassVar[tuple[str, ...]] = ()
     flashes: ClassVar[bool] = True  # quickly, which a seizure history bars
     takes_switch: ClassVar[bool] = False  # Space and Return then reach it as `switch` gestures
+    drives: ClassVar[bool] = False  # it can `steer` a chair
     traits = Traits()
 
     @property
@@ -73,6 +74,15 @@ class Paradigm(Plugin[SettingsT], ABC):
     def spoken(self) -> bool:
         """Whether the patient works by ear, so that outcomes must be spoken too."""
         return False
+
+    @property
+    def rousers(self) -> tuple[str, ...]:
+        """Gestures that bring up the keys of a sleeping board. With none, they go on flashing."""
+        return ()
+
+    def steer(self, clenched: bool) -> Trial:
+        """A spell of driving, whose beliefs carry motions. `clenched` is the jaw's state now."""
+        raise NotImplementedError
 
     def arrange(self, home: Board, current: Board) -> Board:
         """What is on screen while `current` is open. Items number this board's keys."""

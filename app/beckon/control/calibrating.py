@@ -6,29 +6,33 @@ from functools import partial
 import numpy as np
 
 from beckon.boards.board import Board
+from beckon.boards.flash_safety import check_schedule
+from beckon.boards.frames import Scene
+from beckon.boards.viewing import Viewing
 from beckon.contracts.method import Training
 from beckon.control import workflow
 from beckon.control.check import CHECK_S, MIN_CHECK_CUES, CheckResult, check
 from beckon.control.cued import Block, CuedTask
 from beckon.control.engine import Engine
 from beckon.control.enough import EnoughWatch
+from beckon.control.enrolment import EnrolTask
 from beckon.control.plans import face
-from beckon.control.plans.gaze import Viewing, gaze_plan
+from beckon.control.plans.gaze import gaze_plan
 from beckon.control.plans.p300 import p300_plan
 from beckon.control.recorded import RecordedTask, recorded_board
 from beckon.control.rig import Rig
-from beckon.control.task import Task
 from beckon.control.try_out import TryOutTask
 from beckon.decoding.stopping import Stopping
 from beckon.errors import BeckonError
 from beckon.fitting.model import Model, load_model
 from beckon.fitting.train import train
 from beckon.fitting.training import SIGNAL_OF, pick_channels, prepare
-from beckon.records.profile import Control, Profile
+from beckon.records.profile import Control, MentalLock, Profile
 from beckon.records.reading import read_recording
 from beckon.records.sessions import Session
 from beckon.records.store import Calibration, Patient, Store
 from beckon.registry import METHODS
+from beckon.signals.recording import Recording
 from beckon.signals.sites import FRONTAL
 from beckon.signals.stream import Source, Stream
 from beckon_resources import tr
@@ -83,39 +87,55 @@ def start_calibration(
     control, stream = patient.profile.control, rig.link.stream
     sites_for(kind, control, stream)  # say now, not after minutes, that a site is missing
     task, enough = calibration_task(kind, patient.profile, viewing, seed), None
-    if rig.link.device.source == Source.REPLAYED:
-        if kind != "p300":
-            raise BeckonError(
-                tr("A replay can calibrate only P300. For the rest, use beckon train.")
-            )
-    elif kind == "p300" and control.calibration.stop_early:
+    scenes = (Scene(task.board, frame) for block in task.plan for frame in block.frames)
+    check_schedule(scenes, viewing or Viewing(patient.profile.viewing_distance_cm))
+    if recording := rig.link.device.recording:
+        _follow_recording(rig, "calibration", patient, recording, kind)
+        return
+    if kind == "p300" and control.calibration.stop_early:
         enough = EnoughWatch(stream, control, task.rests, rig.threaded)
-    _start_cueing(rig, "calibration", patient, task, enough)
+    rig.begin("calibration", patient.id, Engine(task, stream), enough=enough)
 
 
 def start_check(
     rig: Rig, patient: Patient, calibration: Calibration, seed: int | None = None
 ) -> None:
     workflow.model_for(rig, calibration)
-    _start_cueing(rig, "check", patient, check_task(patient.profile, calibration, seed))
+    if recording := rig.link.device.recording:
+        _follow_recording(rig, "check", patient, recording, "p300")
+    else:
+        task = check_task(patient.profile, calibration, seed)
+        rig.begin("check", patient.id, Engine(task, rig.link.stream))
 
 
 def start_try_out(rig: Rig, patient: Patient, calibration: Calibration) -> None:
     model = workflow.model_for(rig, calibration)
     board = workflow.boards_for(patient.profile, patient.profile.control).home
     task = TryOutTask(board, gaze=calibration.kind == "gaze")
-    rig.begin("tryout", patient.id, Engine(task, rig.link.stream, [model]), {})
+    rig.begin("tryout", patient.id, Engine(task, rig.link.stream, [model]))
 
 
-def _start_cueing(
-    rig: Rig, session: str, patient: Patient, task: Task, enough: EnoughWatch | None = None
+def start_enrolment(
+    rig: Rig, patient: Patient, calibrations: Sequence[Calibration], lock: MentalLock
 ) -> None:
-    recorded = rig.link.recorded_flashes
-    if rig.link.device.source == Source.REPLAYED:
-        if not any(flash.is_target for flash in recorded):
-            raise BeckonError(tr("The recording has no events table with target flashes."))
-        task = RecordedTask(recorded_board(recorded), recorded, Stopping())
-    rig.begin(session, patient.id, Engine(task, rig.link.stream), {}, recorded, enough)
+    models = [workflow.model_for(rig, each) for each in workflow.for_lock(calibrations)]
+    task = EnrolTask(workflow.boards_for(patient.profile, patient.profile.control).home, lock)
+    rig.begin("enrolment", patient.id, Engine(task, rig.link.stream, models))
+
+
+def _follow_recording(
+    rig: Rig, session: str, patient: Patient, recording: Recording, kind: str
+) -> None:
+    """A replay brings its own cues and labels."""
+    flashes = recording.flashes if kind == "p300" else ()
+    if kind == "p300" and not any(flash.is_target for flash in flashes):
+        raise BeckonError(
+            tr("The recording has no target flashes. Under Connect, tick the markers that are.")
+        )
+    if kind != "p300" and not recording.spans:
+        raise BeckonError(tr("The recording needs an events table that labels its stretches."))
+    task = RecordedTask(recorded_board(flashes), flashes, Stopping(), recording.spans)
+    rig.begin(session, patient.id, Engine(task, rig.link.stream), None, flashes)
 
 
 def judge_check(

@@ -6,10 +6,14 @@ from collections.abc import Callable
 Clock = Callable[[], float]
 
 
-def real_time(speed: float = 1.0) -> Clock:
+class RealTime:
     """The monotonic clock. Only a simulated or replayed patient can follow it at another speed."""
-    origin = time.perf_counter()
-    return lambda: (time.perf_counter() - origin) * speed
+
+    def __init__(self, speed: float = 1.0) -> None:
+        self.speed, self._origin = speed, time.perf_counter()
+
+    def __call__(self) -> float:
+        return (time.perf_counter() - self._origin) * self.speed
 
 
 class SteppedClock:

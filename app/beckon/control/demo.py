@@ -4,12 +4,22 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any, cast
 
-from beckon.boards.board import load_boards
+from beckon.boards.shipped import load_boards
 from beckon.contracts.device import SimulatedDevice
 from beckon.control import calibrating, workflow
-from beckon.control.events import Acted, Event, Progress, Selection, SessionBegan, SessionEnded
+from beckon.control.events import (
+    Acted,
+    Event,
+    Order,
+    Progress,
+    Selection,
+    SessionBegan,
+    SessionEnded,
+    Slept,
+)
 from beckon.control.headless import headless
 from beckon.fitting.model import Model
+from beckon.household.household import Household
 from beckon.records.profile import (
     CalibrationPlan,
     Control,
@@ -37,13 +47,17 @@ class Summary:
     right: int = 0
     wrong: int = 0
     idle_actions: int = 0
-    false_wakes: int = 0  # home mode never sleeps, so nothing can wake it
+    false_wakes: int = 0
 
     def count(self, event: Event, intent: str | None) -> None:
         """Judge a selection against what the simulated patient wanted at that moment."""
         if isinstance(event, SessionBegan):
             self.session = event.session.id
-        elif isinstance(event, Selection) and event.key:
+        elif isinstance(event, Slept):
+            self.false_wakes += not event.asleep and intent is None
+        elif isinstance(event, Order) and event.choice.asleep:
+            self.idle_actions += intent is None
+        elif isinstance(event, Selection) and event.key and not event.asleep:
             if intent is None:
                 self.idle_actions += 1
             elif intent == event.key.id:
@@ -119,8 +133,8 @@ def run_errands(
     with headless(simulator, store.sessions) as screen:
         simulator.run_errands(errands)
         screen.rig.listeners.append(lambda event: summary.count(event, simulator.intent))
-        calibrations, outputs = store.calibrations(patient.id), workflow.virtual_outputs()
-        workflow.start_home(screen.rig, patient, calibrations, outputs, SEED + 1)
+        calibrations = store.calibrations(patient.id)
+        workflow.start_home(screen.rig, patient, calibrations, Household(), SEED + 1)
         busy_at, end = 0.0, None
         while screen.rig.run:
             intent, now = simulator.intent, screen.clock.now
@@ -130,7 +144,7 @@ def run_errands(
             if end is not None and now >= end:
                 screen.rig.stop()
             for event in screen.step():
-                if isinstance(event, Selection) and event.key:
+                if isinstance(event, Selection) and event.key and not event.asleep:
                     busy_at = now
                 elif isinstance(event, Acted):
                     yield event

@@ -1,19 +1,20 @@
-"""Takes a selected key's action to its output, past the guard, and brings back the outcome."""
+"""Takes an action to its output, past the guard, and brings back the outcome."""
 
-from collections.abc import Mapping
 from concurrent.futures import Future
 from dataclasses import dataclass
-from typing import Any
 
-from beckon.boards.board import Action
-from beckon.contracts.output import Appliance, Outcome, Output, Status
-from beckon.control.background import start
-from beckon.control.events import Acted, Event, Fault, Selection
+from beckon.background import start
+from beckon.boards.board import ANY, SOS, Action
+from beckon.contracts.output import Outcome, Status
+from beckon.control.events import Acted, Event, Fault, Order, Selection
+from beckon.decoding.evidence import Motion
 from beckon.errors import describe
+from beckon.household.help import Cause
+from beckon.household.household import Household
 from beckon.signals.stream import Source
 from beckon_resources import tr
 
-ANSWER_WITHIN_S = 10.0
+MAX_PATIENCE_S = 120.0  # whatever an output asks for, the patient gets their board back
 
 
 @dataclass(frozen=True)
@@ -23,31 +24,38 @@ class _Sent:
     deadline: float
 
 
-def appliances_of(outputs: Mapping[str, Output[Any]]) -> dict[tuple[str, str], Appliance]:
-    """By output name and appliance id."""
-    return {
-        (name, each.id): each for name, output in outputs.items() for each in output.appliances()
-    }
-
-
 class Dispatcher:
-    """Every action is answered exactly once. None is queued for later or sent twice."""
+    """Every action is answered exactly once. None is queued for later or sent twice.
 
-    def __init__(self, outputs: Mapping[str, Output[Any]], source: Source, threaded: bool) -> None:
-        self._outputs, self._source, self._threaded = outputs, source, threaded
+    It goes by `survey`, which is also what the engine was last told.
+    """
+
+    def __init__(self, household: Household, source: Source, threaded: bool) -> None:
+        self._household, self._source, self._threaded = household, source, threaded
         self._sent: list[_Sent] = []
         self._latest: dict[tuple[str, str], Future[Outcome]] = {}
+        self.survey = household.survey(source)
 
-    def appliances(self) -> dict[tuple[str, str], Appliance]:
-        return appliances_of(self._outputs)
+    def look(self) -> None:
+        self.survey = self._household.survey(self._source)
 
-    def send(self, choice: Selection, action: Action, now: float) -> None:
-        if refusal := self._refusal(action):
+    def send(self, order: Order, now: float) -> None:
+        address = order.action.output, order.action.target
+        name, target = self.survey.routes.get(address, address)
+        action, patience_s = order.action.changed(output=name, target=target), 0.0
+        if address == (SOS.output, SOS.target):
+            answer = start(lambda: self._help(action.command == "on"), threaded=False)
+        elif refusal := self._refusal(action):
             answer = start(lambda: Outcome(Status.FAILED, refusal), threaded=False)
         else:
-            answer = start(lambda: self._outputs[action.output].perform(action), self._threaded)
-            self._latest[action.output, action.target] = answer
-        self._sent.append(_Sent(choice, answer, now + ANSWER_WITHIN_S))
+            output = self._household.outputs[name]
+            answer = start(lambda: output.perform(action), self._threaded)
+            self._latest[name, target], patience_s = answer, output.patience_s(action)
+        self._sent.append(_Sent(order.choice, answer, now + min(patience_s, MAX_PATIENCE_S)))
+
+    def drive(self, motion: Motion) -> None:
+        if route := self.survey.routes.get((ANY, "chair")):
+            self._household.outputs[route[0]].drive(route[1], motion)
 
     def collect(self, now: float, closing: bool = False) -> list[Event]:
         """The outcomes that have come in, or run out of time."""
@@ -64,11 +72,24 @@ class Dispatcher:
             events.append(Acted(now, sent.choice, outcome))
         return events
 
+    def _help(self, wanted: bool) -> Outcome:
+        alarm = self._household.help
+        if not wanted:
+            alarm.clear()
+            return Outcome(Status.DONE, tr("Cancelled"))
+        alarm.call(Cause.SOS, remote=self._household.is_real(self._source))
+        return Outcome(Status.DONE, alarm.appliance().state)
+
     def _refusal(self, action: Action) -> str | None:
-        output = self._outputs.get(action.output)
+        output = self._household.outputs.get(action.output)
         if output is None:
             return tr("Not set up")
-        if self._source != Source.LIVE and not output.virtual:
+        if not (output.virtual or self._household.is_real(self._source)):
             return tr("Only a live patient may use a real appliance")
+        # One that the engine has not seen could be a lock, about which it has not asked.
+        appliance = self.survey.appliances.get((action.output, action.target))
+        if not (output.virtual or (appliance and appliance.reachable)):
+            return tr("Cannot be reached")
         earlier = self._latest.get((action.output, action.target))
-        return tr("Still busy") if earlier and not earlier.done() else None
+        hangs_up = appliance and appliance.kind == "phone" and action.command == "off"
+        return tr("Still busy") if earlier and not (earlier.done() or hangs_up) else None

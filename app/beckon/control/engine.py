@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from beckon.boards.frames import Frame, Phase, Scene, Sound
+from beckon.contracts.output import LEASE_S
 from beckon.control.events import Acted, Event, Held, Hold, Recentre, Show
 from beckon.control.task import Task
 from beckon.decoding.blinks import BlinkCounter
@@ -65,6 +66,8 @@ class Engine:
             for evidence in decoder.feed(chunk.pick(rows), flashes)
         ]
         events = self._weigh(sorted(found, key=lambda evidence: evidence.time))
+        if chunk.lost.sum() >= LEASE_S * self._rate_hz:
+            events += self.task.halt(tr("Stopped: the signal has a gap"))
         return events if self._holds else events + self._obey(self.task.tick(self.now))
 
     def pressed(self, at: float) -> list[Event]:
@@ -107,6 +110,8 @@ class Engine:
         for first in found:
             if isinstance(first, FlashScore):
                 self._unscored.popleft()
+            elif isinstance(first, Gesture) and first.kind.startswith("jaw"):
+                self.task.clenched = first.kind == "jaw_clench"
             for evidence in (
                 first,
                 *(self._blinks.count(first) if isinstance(first, Gesture) else ()),

@@ -4,7 +4,7 @@ from concurrent.futures import Future
 
 import numpy as np
 
-from beckon.control.background import start
+from beckon.background import start
 from beckon.control.events import Discarded, Event, Progress
 from beckon.fitting.p300_result import auc_error, flash_scores, separation
 from beckon.fitting.train import fit

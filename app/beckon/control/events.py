@@ -1,17 +1,22 @@
 """What the engine and the rig report. Times are seconds into the session's signal."""
 
 from dataclasses import dataclass
+from datetime import datetime
 from enum import StrEnum
 
-from beckon.boards.board import Board, Key
+from beckon.boards.board import Action, Board, Key
 from beckon.boards.frames import Scene
+from beckon.contracts.device import Remedy
 from beckon.contracts.output import Appliance, Outcome
-from beckon.decoding.evidence import Belief, Evidence
+from beckon.decoding.evidence import Belief, Evidence, Motion
+from beckon.records.profile import MentalLock
 from beckon.records.sessions import Session
 from beckon.signals.contact import Contact
 from beckon.signals.quality import Health
 from beckon.signals.recording import Flash, Span
 from beckon.signals.stream import Chunk, Source, Stream
+
+Appliances = dict[tuple[str, str], Appliance]  # by output name and appliance id
 
 
 class Hold(StrEnum):
@@ -42,6 +47,44 @@ class Selection:
     selection: int
     item: int | None = None
     key: Key | None = None
+    asleep: bool = False
+
+
+@dataclass(frozen=True)
+class Order:
+    """Do this now. For a key that was confirmed, `choice` holds that key and not the Yes."""
+
+    choice: Selection
+    action: Action
+
+
+@dataclass(frozen=True)
+class Steer:
+    """One lease for the chair."""
+
+    time: float
+    motion: Motion
+
+
+@dataclass(frozen=True)
+class Slept:
+    """The board fell asleep, or woke."""
+
+    time: float
+    asleep: bool
+
+
+@dataclass(frozen=True)
+class Said:
+    """The patient has spoken what they spelt. `words` is their whole history, to be stored."""
+
+    words: dict[str, int]
+
+
+@dataclass(frozen=True)
+class LockChanged:
+    time: float
+    lock: MentalLock
 
 
 @dataclass(frozen=True)
@@ -59,9 +102,9 @@ class Progress:
 
 @dataclass(frozen=True)
 class Labelled:
-    """A cue of calibration block number `selection` was shown."""
+    """A cue of calibration block number `selection` was shown, or a replay's label came up."""
 
-    selection: int
+    selection: int | None
     span: Span
 
 
@@ -99,6 +142,22 @@ class Connected:
     stream: Stream
     source: Source
     measures_contact: bool
+    warnings: tuple[str, ...] = ()  # about a replayed file
+
+
+@dataclass(frozen=True)
+class Delivery:
+    """The usual seconds between the device's bursts, and what to do if that is long."""
+
+    burst_s: float
+    remedy: Remedy | None
+
+
+@dataclass(frozen=True)
+class Waiting:
+    """Why the device has not connected yet."""
+
+    reason: str
 
 
 @dataclass(frozen=True)
@@ -118,13 +177,22 @@ class ContactRead:
     site: str
     contact: Contact
     next_site: str
+    measured: datetime
 
 
 @dataclass(frozen=True)
 class AppliancesChanged:
-    """By output name and appliance id."""
+    """`troubles` says, by output, why it cannot be reached."""
 
-    appliances: dict[tuple[str, str], Appliance]
+    appliances: Appliances
+    troubles: dict[str, str]
+
+
+@dataclass(frozen=True)
+class RecordingChanged:
+    """`trouble` says why the session is not being recorded; it is None when it is again."""
+
+    trouble: str | None
 
 
 @dataclass(frozen=True)
@@ -155,12 +223,20 @@ Event = (
     | Recentre
     | Leaning
     | Selection
+    | Order
+    | Steer
+    | Slept
+    | Said
+    | LockChanged
+    | RecordingChanged
     | Acted
     | Progress
     | Discarded
     | Held
     | Finished
     | Connected
+    | Delivery
+    | Waiting
     | Chunk
     | LinkChanged
     | HealthChanged

@@ -1,23 +1,27 @@
 """A device as an unbroken run of chunks: gaps are filled and marked, and a lost one is reopened."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
 from beckon.contracts.device import Device
 from beckon.control.clock import Clock
-from beckon.control.events import Connected, Event, Finished, LinkChanged
+from beckon.control.events import Connected, Delivery, Event, Finished, LinkChanged
 from beckon.errors import BeckonError, describe
 from beckon.signals import montage
+from beckon.signals.contact import Contact
+from beckon.signals.delivery import BURSTY_S, BurstMeter
 from beckon.signals.recording import Flash
 from beckon.signals.sample_clock import SampleClock
-from beckon.signals.stream import Chunk, Floats
+from beckon.signals.stream import Chunk, Floats, Source
 from beckon_resources import tr
 
 SILENCE_S = 1.5
 RETRY_S = 2.0
+FIRST_SAMPLE_S = 5.0  # a headset takes longer to start than it may later pause
 
 log = logging.getLogger(__name__)
 
@@ -30,6 +34,7 @@ class Link:
         self.count = 0  # samples so far, the lost ones included
         self.trouble: str | None = None
         self._sample_clock: SampleClock | None = None
+        self._bursts = BurstMeter()
         try:
             self.inputs = device.open()
             self.place(placements)
@@ -47,7 +52,33 @@ class Link:
         return self.device.recording.flashes if self.device.recording else ()
 
     def description(self) -> Connected:
-        return Connected(self.inputs, self.stream, self.device.source, self.device.measures_contact)
+        device = self.device
+        warnings = getattr(device.recording, "warnings", ())
+        return Connected(self.inputs, self.stream, device.source, device.measures_contact, warnings)
+
+    def check_contact(self, channel: int) -> Contact | None:
+        with self._stream_may_pause():
+            return self.device.check_contact(self.rows[channel], self._clock())
+
+    def end_contact_check(self) -> None:
+        if self._open:
+            with self._stream_may_pause():
+                self.device.end_contact_check()
+
+    @contextmanager
+    def _stream_may_pause(self) -> Iterator[None]:
+        """A device that stops its stream to be reconfigured is not lost, but its timing is new."""
+        began = self._clock()
+        try:
+            yield
+        finally:
+            if self._clock() - began > BURSTY_S:
+                self._opened()
+
+    @property
+    def lag_s(self) -> float:
+        """How far the samples are behind the present."""
+        return self.signal_time(self._clock()) - self.count / self.stream.rate_hz
 
     def signal_time(self, host_time: float) -> float:
         if self._sample_clock is None:
@@ -71,11 +102,14 @@ class Link:
             events.append(self._chunk(packet.data[self.rows]))
             self._sample_clock = self._sample_clock or SampleClock(self.stream.rate_hz)
             self._sample_clock.observe(self.count, now)
-            self._heard_at = self._filled_to = now
+            self._lost_at, self._filled_to = now + SILENCE_S, now
+            if self.device.source == Source.LIVE and (burst_s := self._bursts.observe(now)):
+                remedy = self.device.burst_remedy() if burst_s > BURSTY_S else None
+                events.append(Delivery(burst_s, remedy))
             if self.trouble:
                 self.trouble = None
                 events.append(LinkChanged(None))
-        elif asked_at - self._heard_at > SILENCE_S:  # not `now`: a stall here is not the device's
+        elif asked_at > self._lost_at:  # not `now`: a stall here is not the device's
             return self._lose(tr("The device has stopped sending."))
         elif self.trouble:
             events += self._fill()
@@ -83,6 +117,10 @@ class Link:
             self.rewind()
             events.append(Finished())
         return events
+
+    def retime(self) -> None:
+        """Measure the bursts again."""
+        self._bursts = BurstMeter()
 
     def rewind(self) -> None:
         """Open the device anew, which takes a recording back to its start."""
@@ -95,9 +133,10 @@ class Link:
             self._release()
 
     def _opened(self) -> None:
-        self._open, self._heard_at = True, self._clock()
+        self._open, self._lost_at = True, self._clock() + FIRST_SAMPLE_S
+        self._sample_clock, self._bursts = None, BurstMeter()
         if not self.trouble:
-            self._filled_to = self._heard_at
+            self._filled_to = self._clock()
 
     def _release(self) -> None:
         self._open, self._sample_clock = False, None

@@ -3,21 +3,24 @@
 import logging
 import queue
 import threading
+import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
 from beckon.control.clock import Clock
-from beckon.control.events import Event, Fault
+from beckon.control.events import Event, Fault, Waiting
 from beckon.control.link import RETRY_S, Link
 from beckon.control.rig import Rig
-from beckon.errors import BeckonError, describe
+from beckon.errors import BeckonError, NotYetError, describe
 from beckon.records.profile import Equipment
 from beckon.records.sessions import Sessions
 from beckon.registry import DEVICES
 from beckon_resources import tr
 
 POLL_S = 0.02
+STEP_S = 4.0  # longer than this for one step, and the thread has frozen
+SLOW_CALL_S = 60.0  # the same while a driver may be connecting or measuring
 
 Command = Callable[[Rig], object]
 
@@ -26,9 +29,7 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Disconnected:
-    """The last word of a live rig. `stranded` means that a fault ended a patient's home mode."""
-
-    stranded: bool = False
+    """The last word of a live rig."""
 
 
 class LiveRig:
@@ -46,6 +47,7 @@ class LiveRig:
         persistent: bool = False,
     ) -> None:
         self._persistent = persistent
+        self._answer_by = time.monotonic() + SLOW_CALL_S
         self._equipment, self._sessions = equipment, sessions
         self._clock, self._report = clock, report
         self._commands: queue.SimpleQueue[Command] = queue.SimpleQueue()
@@ -57,6 +59,10 @@ class LiveRig:
         """Have the rig's thread call `command`. An error comes back as a `Fault`."""
         self._commands.put(command)
 
+    @property
+    def frozen(self) -> bool:
+        return self._thread.is_alive() and time.monotonic() > self._answer_by
+
     def close(self) -> None:
         self._closing.set()
 
@@ -64,39 +70,42 @@ class LiveRig:
         self._thread.join(seconds)
 
     def _run(self) -> None:
-        stranded = False
         try:
             if link := self._connect():
                 rig = Rig(link, self._sessions, self._clock, threaded=True)
                 try:
                     self._report(rig.take_events())
                     while not self._closing.is_set():
+                        self._allow(STEP_S if rig.run and not rig.link.trouble else SLOW_CALL_S)
                         self._obey(rig)
                         if events := rig.step():
                             self._report(events)
                 finally:
-                    stranded = bool(rig.run and rig.run.session.kind == "home")
                     try:
                         rig.close()
                     finally:
                         self._report(rig.take_events())
         except Exception as error:
             self._fault(error)
-        self._report([Disconnected(stranded and not self._closing.is_set())])
+        self._report([Disconnected()])
+
+    def _allow(self, seconds: float) -> None:
+        self._answer_by = time.monotonic() + seconds
 
     def _connect(self) -> Link | None:
-        choice, told = self._equipment.device, False
+        choice, told = self._equipment.device, ""
         device = DEVICES.create(choice.name, choice.settings)
         while True:
+            self._allow(SLOW_CALL_S)
             try:
                 return Link(device, self._equipment.montage, self._clock)
             except (BeckonError, OSError) as error:
-                if not self._persistent:
+                if not (self._persistent or isinstance(error, NotYetError)):
                     raise
-                if not told:
-                    told = True
+                if told != describe(error):
+                    told = describe(error)
                     words = tr("{reason} Beckon keeps trying to connect.")
-                    self._report([Fault(words.format(reason=describe(error)))])
+                    self._report([Waiting(words.format(reason=told))])
             if self._closing.wait(RETRY_S):
                 return None
 

@@ -4,15 +4,23 @@ import math
 from collections import deque
 from collections.abc import Iterable
 
+from beckon.boards.flash_safety import FlashGuard
 from beckon.boards.frames import Scene
+from beckon.boards.viewing import Viewing
 
 CATCH_UP_S = 0.01
 
 
 class Player:
-    def __init__(self) -> None:
+    """Whatever it is given to play, it holds back a scene that would flash unsafely."""
+
+    def __init__(self, viewing: Viewing | None = None) -> None:
+        self.viewed_from(viewing or Viewing())
         self._waiting: deque[Scene] = deque()
         self._due = -math.inf
+
+    def viewed_from(self, viewing: Viewing) -> None:
+        self._guard = FlashGuard(viewing)
 
     @property
     def due(self) -> float:
@@ -30,7 +38,11 @@ class Player:
         """
         if now < self.due:
             return None
+        if (safe_at := self._guard.earliest(self._waiting[0], now)) > now:
+            self._due = safe_at
+            return None
         scene = self._waiting.popleft()
+        self._guard.shown(scene, now)
         started = now if math.isinf(self._due) else max(self._due, now - CATCH_UP_S)
         self._due = started + scene.frame.seconds
         return scene

@@ -4,16 +4,17 @@ from collections import Counter, deque
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from beckon.boards.board import Board, harmless_boards
+from beckon.boards.board import Board
 from beckon.boards.frames import Frame, Phase, Scene
+from beckon.boards.shipped import harmless_boards
 from beckon.control.engine import Engine
-from beckon.control.events import Acted, Event, Leaning, Progress, Selection, Show
-from beckon.control.home import feedback_frame
+from beckon.control.events import Acted, Event, Labelled, Leaning, Order, Progress, Selection, Show
+from beckon.control.home.feedback import feedback_frame
 from beckon.control.task import Task
 from beckon.decoding.evidence import Evidence, FlashScore
 from beckon.decoding.stopping import Stopping, Tally
 from beckon.fitting.model import Model
-from beckon.signals.recording import Flash, Recording, count_items
+from beckon.signals.recording import Flash, Recording, Span, count_items
 from beckon.signals.stream import Chunk
 
 USUAL_FLASH_S = 0.07  # shown where the recording does not say
@@ -23,8 +24,10 @@ CHUNK_S = 0.05
 class RecordedTask(Task):
     """Shows each flash, and selects at most one key in each block."""
 
-    def __init__(self, board: Board, flashes: Sequence[Flash], stopping: Stopping) -> None:
-        self.board = board
+    def __init__(
+        self, board: Board, flashes: Sequence[Flash], stopping: Stopping, spans: Sequence[Span] = ()
+    ) -> None:
+        self.board, self._spans, self._labels = board, deque(spans), len(spans)
         sizes = Counter(flash.selection for flash in flashes if flash.items)
         self._tallies = {
             selection: Tally(len(board.keys), size, stopping)
@@ -37,6 +40,14 @@ class RecordedTask(Task):
 
     def proceed(self) -> list[Event]:
         return [Show((Scene(self.board, Frame(Phase.PREVIEW)),))]
+
+    def tick(self, now: float) -> list[Event]:
+        events: list[Event] = []
+        while self._spans and self._spans[0].onset <= now:
+            events.append(Labelled(None, self._spans.popleft()))
+            if not self._flashes:
+                events.append(Progress(self._labels - len(self._spans), self._labels))
+        return events
 
     def flashed(self, flash: Flash) -> list[Event]:
         self._seen += 1
@@ -57,7 +68,8 @@ class RecordedTask(Task):
         if belief.final:
             del self._tallies[selection]
             key = None if belief.item is None else self.board.keys[belief.item]
-            events.append(Selection(evidence.time, selection, belief.item, key))
+            events.append(choice := Selection(evidence.time, selection, belief.item, key))
+            events += [Order(choice, key.action)] if key and key.action else []
         return events
 
     def acted(self, report: Acted) -> list[Event]:

@@ -1,13 +1,13 @@
 """Everything between a connected device and the screen, stepped by whoever owns the time."""
 
 import itertools
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from datetime import datetime
 
 from beckon.boards.frames import Scene
 from beckon.contracts.device import SimulatedDevice
-from beckon.contracts.output import Output
 from beckon.control.clock import Clock
 from beckon.control.dispatcher import Dispatcher
 from beckon.control.engine import Engine
@@ -19,19 +19,25 @@ from beckon.control.events import (
     Finished,
     HealthChanged,
     Hold,
+    RecordingChanged,
     SessionBegan,
     SessionEnded,
 )
 from beckon.control.link import Link
 from beckon.control.run import Run
 from beckon.errors import BeckonError, describe
+from beckon.household.household import Household
 from beckon.records.recorder import Recorder
 from beckon.records.sessions import Session, Sessions
+from beckon.records.sidecar import Reading
 from beckon.signals.montage import Placement
 from beckon.signals.quality import Health, HealthWatch
 from beckon.signals.recording import Flash
 from beckon.signals.stream import Chunk, Source
 from beckon_resources import tr
+
+STALE_S = 0.6
+UNFIT_TO_DRIVE = (Health.FLAT, Health.RAILED, Health.MAINS)
 
 
 class Rig:
@@ -48,7 +54,7 @@ class Rig:
         self._events: list[Event] = [link.description()]
         self._checking: int | None = None  # the channel whose contact is being measured
         self._health: tuple[Health, ...] = ()
-        self._kohm: dict[str, float | None] = {}
+        self._contacts: dict[str, Reading] = {}
         self._watch_anew()
 
     def place(self, montage: Sequence[Placement]) -> None:
@@ -62,16 +68,17 @@ class Rig:
         """Measure one channel after another, round and round, until told to stop."""
         if sweeping:
             self._refuse_if_running()
-        elif self._checking is not None:
-            self.link.device.end_contact_check()
-        self._checking = 0 if sweeping else None
+        was_sweeping, self._checking = self._checking is not None, 0 if sweeping else None
+        if was_sweeping and not sweeping:
+            self._watch = HealthWatch(self.link.stream)  # without the test tone in its window
+            self.link.end_contact_check()
 
     def begin(
         self,
         kind: str,
         patient_id: int | None,
         engine: Engine,
-        outputs: Mapping[str, Output[Any]],
+        household: Household | None = None,
         recorded_flashes: Sequence[Flash] = (),
         enough: EnoughWatch | None = None,
     ) -> None:
@@ -82,17 +89,17 @@ class Rig:
             link.rewind()
         opening = engine.start()
         recorder: Recorder | None
+        unrecorded: list[Event] = []
         try:
             session, recorder = self._sessions.begin(
-                patient_id, kind, link.stream, source, self._kohm
+                patient_id, kind, link.stream, source, self._contacts
             )
         except (BeckonError, OSError) as error:
             if kind != "home":
                 raise
             session, recorder = Session.unrecorded(patient_id, kind, source), None
-            words = tr("This session is not being recorded ({why}). The patient can select.")
-            self._events.append(Fault(words.format(why=describe(error))))
-        dispatcher = Dispatcher(outputs, source, self.threaded)
+            unrecorded = [RecordingChanged(describe(error))]
+        dispatcher = Dispatcher(household or Household(), source, self.threaded)
         self.run = Run(
             session,
             engine,
@@ -103,11 +110,16 @@ class Rig:
             link.stream.rate_hz,
             enough,
         )
-        self._emit([SessionBegan(session), *self.run.follow(opening)])
+        self._emit([SessionBegan(session), *unrecorded, *self.run.follow(opening)])
 
     def pause(self, paused: bool) -> None:
         if self.run:
             self._emit(self.run.follow(self.run.engine.hold(Hold.PAUSED, paused)))
+
+    def halt(self, reason: str) -> None:
+        """Stop the chair, if it is being driven."""
+        if self.run:
+            self._emit(self.run.follow(self.run.engine.task.halt(reason)))
 
     def redo(self) -> None:
         if self.run:
@@ -118,7 +130,7 @@ class Rig:
         if run:
             session = run.session
             try:
-                self._events += run.poll(closing=True)
+                self._events += run.follow(run.engine.task.halt("")) + run.poll(closing=True)
             finally:
                 try:
                     if run.recorder:
@@ -154,7 +166,13 @@ class Rig:
             vital = [rows for rows in engine.vital_rows if rows and self._health]
             dead = any(all(self._health[row].dead for row in rows) for rows in vital)
             silent = dead or (self.link.trouble is not None and engine.task.needs_signal)
-            self._emit(self.run.follow(engine.hold(Hold.NO_SIGNAL, silent)) + self.run.poll())
+            events = engine.hold(Hold.NO_SIGNAL, silent)
+            # A loose electrode can pass for a clench, long before it counts as dead.
+            if any(self._health[row] in UNFIT_TO_DRIVE for rows in vital for row in rows):
+                events += engine.task.halt(tr("Stopped: an electrode is loose"))
+            elif engine.task.steering and self.link.lag_s > STALE_S:
+                events += engine.task.halt(tr("Stopped: the signal is late"))
+            self._emit(self.run.follow(events) + self.run.poll())
         return self.take_events()
 
     def take_events(self) -> list[Event]:
@@ -181,7 +199,8 @@ class Rig:
 
     def _take(self, chunk: Chunk) -> None:
         self._events.append(chunk)
-        if (health := self._watch.feed(chunk)) and health != self._health:
+        health = self._watch.feed(chunk) if self._checking is None else None
+        if health and health != self._health:
             self._health = health
             self._events.append(HealthChanged(health))
         if self.run:
@@ -192,19 +211,21 @@ class Rig:
             return
         sites, channel = self.link.stream.names, self._checking
         try:
-            contact = self.link.device.check_contact(self.link.rows[channel], self._clock())
+            contact = self.link.check_contact(channel)
         except Exception as error:
             self._events.append(Fault(describe(error)))
-            self.check_contacts(False)
+            with suppress(Exception):  # it has gone, and closing it restores what can be
+                self.check_contacts(False)
             return
         if contact:
-            self._kohm[sites[channel]] = contact.kohm
+            site, now = sites[channel], datetime.now().astimezone()
+            self._contacts[site] = Reading(kohm=contact.kohm, rating=contact.rating, measured=now)
             self._checking = (channel + 1) % len(sites)
-            self._events.append(ContactRead(sites[channel], contact, sites[self._checking]))
+            self._events.append(ContactRead(site, contact, sites[self._checking], now))
 
     def _watch_anew(self) -> None:
         self._watch = HealthWatch(self.link.stream)
-        self._health, self._kohm = (), {}
+        self._health, self._contacts = (), {}
 
     def _refuse_if_running(self) -> None:
         if self.run:

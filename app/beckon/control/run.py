@@ -11,19 +11,21 @@ from beckon.control.events import (
     AppliancesChanged,
     Discarded,
     Event,
-    Fault,
     Held,
     Labelled,
+    Order,
+    RecordingChanged,
     Selection,
+    Slept,
+    Steer,
 )
 from beckon.control.recorded import FlashFeeder
-from beckon.decoding.evidence import Gesture
+from beckon.decoding.evidence import Gesture, Motion
 from beckon.records.events_table import Row
 from beckon.records.recorder import Recorder
 from beckon.records.sessions import Session
 from beckon.signals.recording import Flash
 from beckon.signals.stream import Chunk
-from beckon_resources import tr
 
 
 class Run:
@@ -45,8 +47,9 @@ class Run:
         self.origin_s = first_sample / rate_hz
         self._dispatcher, self._first_sample = dispatcher, first_sample
         self._feeder = FlashFeeder(engine, recorded_flashes, rate_hz)
-        self._appliances = AppliancesChanged({})
-        self._told_of_fault = False
+        self._appliances = AppliancesChanged({}, {})
+        self._motion = Motion.STOP
+        self._recorder_fault: str | None = None
 
     def feed(self, chunk: Chunk) -> list[Event]:
         chunk = replace(chunk, start=chunk.start - self._first_sample)
@@ -67,27 +70,33 @@ class Run:
                 self._enough.note(event)
             if self.recorder and (row := _row(event)):
                 self.recorder.add(row)
-            if isinstance(event, Selection) and event.key and event.key.action:
-                self._dispatcher.send(event, event.key.action, self.engine.now)
+            if isinstance(event, Order):
+                self._dispatcher.send(event, self.engine.now)
+        if steers := [event for event in events if isinstance(event, Steer)]:
+            self._dispatcher.drive(steers[-1].motion)  # the others are already out of date
+            if self.recorder and steers[-1].motion != self._motion:
+                self.recorder.add(Row(steers[-1].time, 0, "drive", state=steers[-1].motion))
+            self._motion = steers[-1].motion
         return events
 
     def poll(self, closing: bool = False) -> list[Event]:
         """What the outputs and the recorder have to say."""
         events: list[Event] = []
         answers = self._dispatcher.collect(self.engine.now, closing)
-        if (appliances := AppliancesChanged(self._dispatcher.appliances())) != self._appliances:
-            self._appliances = appliances
-            events.append(appliances)
+        self._dispatcher.look()  # after the answers, so that it is at least as new as they are
+        survey = self._dispatcher.survey
+        if (news := AppliancesChanged(survey.appliances, survey.troubles)) != self._appliances:
+            self._appliances = news
+            events += [news, *self.follow(self.engine.task.noticed(news.appliances))]
         for answer in answers:
             events += (
                 self.follow(self.engine.acted(answer)) if isinstance(answer, Acted) else [answer]
             )
         if self._enough and self._enough.satisfied and not closing:
             events += self.follow(self.engine.conclude())
-        if self.recorder and self.recorder.fault and not self._told_of_fault:
-            self._told_of_fault = True
-            words = tr("Recording has stopped ({why}). The patient can go on selecting.")
-            events.append(Fault(words.format(why=self.recorder.fault)))
+        if self.recorder and (fault := self.recorder.fault) != self._recorder_fault:
+            self._recorder_fault = fault
+            events.append(RecordingChanged(fault))
         return events
 
 
@@ -104,6 +113,8 @@ def _row(event: Event) -> Row | None:
             return _choice_row(event.time, "selection", event)
         case Acted(time, choice, outcome):
             return replace(_choice_row(time, "action", choice), outcome=outcome.status)
+        case Slept(time, asleep):
+            return Row(time, 0, "sleep" if asleep else "wake")
         case Discarded(time, selection):
             return Row(time, 0, "discard", selection)
         case Held(time, reasons):

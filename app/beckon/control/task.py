@@ -4,11 +4,9 @@ from abc import ABC, abstractmethod
 
 from beckon.boards.board import Board
 from beckon.boards.frames import Scene
-from beckon.contracts.output import Status
-from beckon.control.events import Acted, Event
+from beckon.control.events import Acted, Appliances, Event
 from beckon.decoding.evidence import Evidence
 from beckon.signals.recording import Flash
-from beckon_resources import tr
 
 
 class Task(ABC):
@@ -17,6 +15,11 @@ class Task(ABC):
     board: Board
     needs_signal = True
     spoken = False  # notices are said aloud too
+    clenched = False  # the engine keeps this true to the patient's jaw
+
+    @property
+    def steering(self) -> bool:
+        return False
 
     @abstractmethod
     def proceed(self) -> list[Event]:
@@ -53,14 +56,10 @@ class Task(ABC):
     def acted(self, report: Acted) -> list[Event]:
         return []
 
+    def noticed(self, appliances: Appliances) -> list[Event]:
+        """The appliances have changed. It is told during a hold too."""
+        return []
 
-def outcome_words(report: Acted) -> str:
-    """What the patient reads after an action, such as "Lamp: On"."""
-    plain = {
-        Status.DONE: tr("Done"),
-        Status.FAILED: tr("That did not work"),
-        Status.NOT_CONFIRMED: tr("Sent, but not confirmed"),
-    }
-    label = report.choice.key.label if report.choice.key else ""
-    news = report.outcome.detail not in ("", label)
-    return f"{label}: {report.outcome.detail if news else plain[report.outcome.status]}"
+    def halt(self, reason: str) -> list[Event]:
+        """The signal is not good enough to drive by."""
+        return []

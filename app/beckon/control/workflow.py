@@ -1,30 +1,34 @@
 """Starts home mode and replays, for the workstation and the command line alike."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from beckon.boards.board import VIRTUAL_HOME, BoardSet, harmless_boards, load_boards
-from beckon.contracts.output import Output
+from beckon.boards.board import BoardSet
+from beckon.boards.flash_safety import check_schedule
+from beckon.boards.frames import Scene
+from beckon.boards.routes import require_safe
+from beckon.boards.shipped import harmless_boards, load_boards
+from beckon.boards.viewing import Viewing
 from beckon.contracts.paradigm import Paradigm
 from beckon.control.engine import Engine
-from beckon.control.home import HomeTask
+from beckon.control.home.task import HomeTask
 from beckon.control.recorded import RecordedTask
 from beckon.control.rig import Rig
 from beckon.decoding.stopping import Stopping
 from beckon.errors import BeckonError
 from beckon.fitting.gesture_result import GestureResult
 from beckon.fitting.model import Model, load_model
+from beckon.household.household import Household
 from beckon.records.profile import Control, Profile
 from beckon.records.store import Calibration, Patient
-from beckon.registry import OUTPUTS, PARADIGMS
+from beckon.registry import PARADIGMS
 from beckon.signals.recording import count_items
 from beckon.signals.stream import Source
 from beckon_resources import tr
-
-Outputs = Mapping[str, Output[Any]]
 
 
 @dataclass(frozen=True)
@@ -35,13 +39,19 @@ class InForce:
     calibrations: tuple[Calibration, ...]
 
 
-def virtual_outputs() -> Outputs:
-    return {VIRTUAL_HOME: OUTPUTS.create(VIRTUAL_HOME)}
-
-
 def boards_for(profile: Profile, control: Control) -> BoardSet:
     contacts = [(person.name, person.number) for person in profile.contacts]
-    return load_boards(control.board).with_contacts(contacts)
+    return (profile.home.boards or load_boards(control.board)).with_contacts(contacts)
+
+
+def for_lock(calibrations: Sequence[Calibration]) -> list[Calibration]:
+    """The calibration of mental states that a lock needs. Raises if there is none."""
+    states = [each for each in calibrations if each.kind == "state" and each.in_use and each.usable]
+    if not states:
+        raise BeckonError(
+            tr("A mental lock needs a usable calibration of this patient's mental states.")
+        )
+    return states
 
 
 def paradigm_of(control: Control) -> Paradigm[Any]:
@@ -93,29 +103,46 @@ def model_for(rig: Rig, calibration: Calibration) -> Model:
     return model
 
 
+def check_flashes(control: Control, boards: BoardSet, viewing: Viewing) -> bool:
+    """Tries a trial of each shape of board. True if pauses will be added; raises if too many."""
+    paradigm, rng, waited_s = paradigm_of(control), np.random.default_rng(0), 0.0
+    for current in {(b.rows, b.columns, len(b.keys), b.places): b for b in boards.boards}.values():
+        board = paradigm.arrange(boards.home, current)
+        frames = paradigm.calibration_frames(board, rng)
+        waited_s += check_schedule((Scene(board, frame) for frame in frames), viewing)
+    return waited_s > 0
+
+
 def start_home(
     rig: Rig,
     patient: Patient,
     calibrations: Sequence[Calibration],
-    outputs: Outputs,
+    household: Household,
     seed: int | None = None,
+    viewing: Viewing | None = None,
 ) -> None:
     ready = in_force(patient.profile, calibrations)
     control, paradigm = ready.control, paradigm_of(ready.control)
     models = [model_for(rig, calibration) for calibration in ready.calibrations]
     if rig.link.device.source == Source.REPLAYED and models:
-        start_replay(rig, models[0], control.stopping, outputs, patient.id)
+        start_replay(rig, models[0], control.stopping, household, patient.id)
         return
     for result in (model.header.result for model in models):
         if isinstance(result, GestureResult):
             paradigm.traits = result.traits()
     boards = boards_for(patient.profile, control)
-    task = HomeTask(boards, paradigm, control.stopping, np.random.default_rng(seed))
-    rig.begin("home", patient.id, Engine(task, rig.link.stream, models), outputs)
+    require_safe(boards)
+    check_flashes(control, boards, viewing or Viewing(patient.profile.viewing_distance_cm))
+    home = patient.profile.home
+    if home.lock and paradigm.drives:
+        with suppress(BeckonError):  # the chair then stays locked, and all else goes on
+            models += [model_for(rig, each) for each in for_lock(calibrations)]
+    task = HomeTask(boards, paradigm, control.stopping, np.random.default_rng(seed), home)
+    rig.begin("home", patient.id, Engine(task, rig.link.stream, models), household)
 
 
 def start_replay(
-    rig: Rig, model: Model, stopping: Stopping, outputs: Outputs, patient_id: int | None = None
+    rig: Rig, model: Model, stopping: Stopping, household: Household, patient_id: int | None = None
 ) -> None:
     flashes = [flash.blind() for flash in rig.link.recorded_flashes]
     if model.header.signal != "p300" or not flashes:
@@ -123,4 +150,4 @@ def start_replay(
             tr("A replay needs a P300 calibration, and an events table that lists the flashes.")
         )
     task = RecordedTask(harmless_boards(count_items(flashes)).home, flashes, stopping)
-    rig.begin("home", patient_id, Engine(task, rig.link.stream, [model]), outputs, flashes)
+    rig.begin("home", patient_id, Engine(task, rig.link.stream, [model]), household, flashes)

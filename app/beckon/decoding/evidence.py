@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import StrEnum
 
 from beckon.boards.frames import Frame
 from beckon.signals.recording import Flash
@@ -63,8 +64,22 @@ def kind_name(kind: str) -> str:
         "wink_right": tr("Right wink"),
         "jaw_clench": tr("Jaw clench"),
         "jaw_release": tr("Jaw released"),
+        "blink": tr("Blink"),
+        "double_blink": tr("Double blink"),
+        "triple_blink": tr("Triple blink"),
+        "switch": tr("Press the switch"),
+        "relaxed": tr("Relaxed"),
+        "concentrating": tr("Concentrating"),
+        "neutral": tr("Neutral"),
     }
     return names.get(kind) or tr(kind.replace("_", " ").capitalize())
+
+
+class Motion(StrEnum):
+    STOP = "stop"
+    FORWARD = "forward"
+    LEFT = "left"
+    RIGHT = "right"
 
 
 @dataclass(frozen=True)
@@ -72,7 +87,8 @@ class Belief:
     """The probability of each key and of nobody. Once `final`, `item` is the choice, or None.
 
     A trial can also ask for things: `frames` to replace what is playing, `recentre` because the
-    patient is looking at the centre now, and `go_home` to close the board that is open.
+    patient is looking at the centre now, and `go_home` to close the board that is open. While
+    steering, each `motion` is one lease for the chair.
     """
 
     keys: tuple[float, ...] = ()
@@ -82,3 +98,4 @@ class Belief:
     frames: Sequence[Frame] = ()
     recentre: bool = False
     go_home: bool = False
+    motion: Motion | None = None

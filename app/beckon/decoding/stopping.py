@@ -28,12 +28,14 @@ class Stopping(Settings):
 
     `fixed` is the rule of the papers: the best key after the last flash, attended or not.
     Home mode sets `after_silence` when the last trial selected nothing: the patient is then
-    probably not attending, so every key starts from the floor.
+    probably not attending, so every key starts from the floor. `prior` gives each key a start
+    in natural-log odds, as a likely letter has.
     """
 
     rule: Literal["dynamic", "fixed"] = "dynamic"
     caution: int = Field(2, ge=CAUTION_LEVELS[0], le=CAUTION_LEVELS[-1])
     after_silence: bool = Field(False, exclude=True)
+    prior: tuple[float, ...] = Field((), exclude=True)
 
     @property
     def odds(self) -> float:
@@ -51,6 +53,7 @@ class Odds:
         self._dynamic = stopping.dynamic
         start = KEY_FLOOR if stopping.after_silence and self._dynamic else 0.0
         self._totals = np.full((trials, keys), start)
+        self._prior = np.array(stopping.prior if len(stopping.prior) == keys else [0.0] * keys)
         self._best_flash = np.zeros((trials, keys))
         self._idle = np.zeros((trials, 1))
         self.shares = np.zeros((trials, keys))  # what is left of 1 belongs to nobody
@@ -66,8 +69,9 @@ class Odds:
             self._idle = np.minimum(self._idle + idle[:, None], IDLE_CEILING)
             # Before any flash, nobody is as likely as all keys together.
             nobody = math.log(len(lit)) + np.maximum(self._idle, -IDLE_CREDIT)
-        top = np.maximum(self._totals.max(axis=1, keepdims=True), nobody)
-        weights = np.exp(self._totals - top)
+        totals = self._totals + self._prior * self._dynamic
+        top = np.maximum(totals.max(axis=1, keepdims=True), nobody)
+        weights = np.exp(totals - top)
         self.shares = weights / (weights.sum(axis=1, keepdims=True) + np.exp(nobody - top))
 
     def certain(self, caution: int) -> NDArray[np.int64]:

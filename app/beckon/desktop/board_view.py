@@ -1,15 +1,17 @@
 """The patient's board as a widget, on which a user can also play the simulated patient."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from PySide6.QtCore import QEvent, QPointF, Qt, QTimer
 from PySide6.QtGui import QKeyEvent, QMouseEvent
 
-from beckon.boards.board import Key, load_boards
+from beckon.boards.board import BECKON, SOS, VIRTUAL_HOME, Board, Key
 from beckon.boards.frames import Phase, Scene
+from beckon.boards.shipped import load_boards
 from beckon.contracts.device import SimulatedDevice
-from beckon.contracts.output import Appliance
+from beckon.control.events import Appliances
 from beckon.control.rig import Rig
 from beckon.desktop.connection import Connection
 from beckon.desktop.words import source_badge
@@ -22,6 +24,7 @@ _MARKS = {Phase.CHOSEN: "chosen", Phase.FAILED: "failed"}
 _GESTURES: dict[int, str] = {
     Qt.Key.Key_B: "blink",
     Qt.Key.Key_D: "double_blink",
+    Qt.Key.Key_T: "triple_blink",
     Qt.Key.Key_L: "wink_left",
     Qt.Key.Key_R: "wink_right",
     Qt.Key.Key_J: "jaw_clench",
@@ -31,14 +34,14 @@ _GESTURES: dict[int, str] = {
 def takeover_help() -> str:
     return tr(
         "Play the patient: point at a key, or press 1-9, to want it; 0 wants none. B blinks, "
-        "D twice, L and R wink, J clenches, E runs errands."
+        "D twice, T three times, L and R wink, J clenches, E runs errands."
     )
 
 
 class BoardView(KeyGrid):
     def __init__(self, connection: Connection, small_print: str = "") -> None:
         super().__init__()
-        self.errands = load_boards("home").errands
+        self.errands = load_boards("everyday").errands
         self._connection, self._small_print = connection, small_print
         self._scene: Scene | None = None
         self._pointed_at: int | None = None
@@ -56,7 +59,7 @@ class BoardView(KeyGrid):
         if new_board:
             self._refresh()
         picture = Picture(
-            dim=frame.phase != Phase.PREVIEW and not (frame.phase == Phase.SCAN and not frame.lit),
+            dim=frame.dim or scene.asleep,
             framed=frame.phase == Phase.SCAN,
             face=frame.face,
             dot=(frame.dot.x, frame.dot.y) if frame.dot else None,
@@ -64,15 +67,23 @@ class BoardView(KeyGrid):
             marked=frame.marked,
             mark=_MARKS.get(frame.phase, "cue"),
             message=frame.text,
+            heading=scene.heading,
+            asleep=scene.asleep,
+            blank=frame.phase == Phase.STILL,
         )
         self.present(picture, at_once)
 
+    def show_notice(self, words: str) -> None:
+        self.present(Picture(message=words, blank=True), at_once=False)
+
     def _refresh(self) -> None:
-        self.set_corners(source_badge(self._connection.source), self._small_print)
+        connection = self._connection
+        at_home = not connection.session or connection.session.kind == "home"
+        status = connection.status_line() * at_home
+        self.set_top_line(source_badge(connection.source), status, self._small_print)
         if self._scene:
-            board, session = self._scene.board, self._connection.session
-            appliances = {} if session and session.kind != "home" else self._connection.appliances
-            faces = [_face(key, appliances) for key in board.keys]
+            board = self._scene.board
+            faces = faces_of(board, connection.appliances if at_home else None)
             self.set_keys(board.rows, board.columns, faces, board.split)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
@@ -123,14 +134,21 @@ class BoardView(KeyGrid):
             self._connection.ask(command)
 
 
-def _face(key: Key, appliances: Mapping[tuple[str, str], Appliance]) -> Face:
-    action = key.action
-    # A digit, a channel or a room has no state of its own.
-    shows_state = action and (not action.argument or key.contact is not None)
-    appliance = appliances.get((action.output, action.target)) if action and shows_state else None
-    label = key.label if key.contact is not None else tr(key.label)
-    return (
-        Face(label, key.icon, appliance.state, appliance.active)
-        if appliance
-        else Face(label, key.icon)
-    )
+def faces_of(board: Board, appliances: Appliances | None = None) -> list[Face]:
+    """With `appliances`, each key shows its own one's state, or that it cannot be reached."""
+
+    def face(key: Key, cell: tuple[int, int]) -> Face:
+        plain, action = Face(key.label, key.icon, cell=cell, picture=key.picture), key.action
+        if not (action and appliances) or (action.output == BECKON and action != SOS):
+            return plain
+        appliance = appliances.get((action.output, action.target))
+        if key.contact is not None and not action.argument:
+            return replace(plain, state=tr("No number"), unavailable=True)
+        if not (appliance.reachable if appliance else action.output == VIRTUAL_HOME):
+            return replace(plain, state=tr("Unreachable"), unavailable=True)
+        # A channel, a room or a phrase has no state of its own.
+        if not appliance or action.message or (action.argument and key.contact is None):
+            return plain
+        return replace(plain, state=appliance.state, active=appliance.active)
+
+    return list(map(face, board.keys, board.cells()))

@@ -5,15 +5,17 @@ from datetime import datetime
 
 from PySide6.QtCore import QObject, Qt, Signal
 
-from beckon.contracts.output import Appliance
+from beckon.boards.board import SOS
 from beckon.control import events as ev
-from beckon.control.clock import Clock
+from beckon.control.clock import RealTime
 from beckon.control.live import Command, Disconnected, LiveRig
+from beckon.household.household import Household
 from beckon.records.profile import Equipment
 from beckon.records.sessions import Session, Sessions
 from beckon.signals.contact import Contact
 from beckon.signals.quality import Health
-from beckon.signals.stream import Source
+from beckon.signals.stream import Chunk, Source
+from beckon_resources import tr
 
 CLOSE_WITHIN_S = 10.0
 
@@ -24,10 +26,14 @@ class Connection(QObject):
     attempted = Signal()  # the user is trying anew, so earlier faults are no longer news
     _reported = Signal(object)
 
-    def __init__(self, sessions: Sessions, clock: Clock, parent: QObject | None = None) -> None:
+    def __init__(self, sessions: Sessions, clock: RealTime, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.clock, self._sessions = clock, sessions
-        self.appliances: dict[tuple[str, str], Appliance] = {}
+        self.household = Household()
+        self.appliances: ev.Appliances = {}
+        self.troubles: dict[str, str] = {}  # by output
+        self._notices: dict[str, str] = {}
+        self._last_source: Source | None = Source.LIVE
         self._reported.connect(self._receive, Qt.ConnectionType.QueuedConnection)
         self.equipment = Equipment()  # what was last asked for
         self._forget()
@@ -39,6 +45,8 @@ class Connection(QObject):
         self.trouble: str | None = None
         self.health: tuple[Health, ...] = ()
         self.contacts: dict[str, tuple[Contact, datetime]] = {}
+        self.delivery: ev.Delivery | None = None
+        self.samples = self.lost = 0
         self.session: Session | None = None
         self.holds: frozenset[ev.Hold] = frozenset()
 
@@ -50,6 +58,33 @@ class Connection(QObject):
     @property
     def source(self) -> Source | None:
         return self.device.source if self.device else None
+
+    @property
+    def reaches_the_world(self) -> bool:
+        """Also while the device is away, going by the one that was last there."""
+        return self.household.is_real(self._last_source)
+
+    @property
+    def frozen(self) -> bool:
+        return bool(self._rig and self._rig.frozen)
+
+    def real_s(self, seconds: float) -> float:
+        return seconds / self.clock.speed
+
+    def tell_patient(self, topic: str, words: str) -> None:
+        """A few calm words for the top of their screen. No words take them down."""
+        if self._notices.get(topic, "") != words:
+            self._notices[topic] = words
+            self.changed.emit()
+
+    def status_line(self) -> str:
+        alarm = self.appliances.get((SOS.output, SOS.target))
+        parts = [
+            f"{alarm.name}: {alarm.state}" if alarm and alarm.state else "",
+            tr("Some appliances do not answer") * bool(self.troubles),
+            *self._notices.values(),
+        ]
+        return "  ·  ".join(filter(None, parts))
 
     def running(self, kind: str) -> bool:
         return self.session is not None and self.session.kind == kind
@@ -101,20 +136,30 @@ class Connection(QObject):
         match event:
             case ev.Connected():
                 self.device, self.health, self.contacts = event, (), {}
+                self._last_source = event.source
+            case Chunk(lost=lost):
+                self.samples, self.lost = self.samples + len(lost), self.lost + int(lost.sum())
+                return False
+            case ev.Delivery():
+                self.delivery = event
+            case ev.RecordingChanged(trouble):
+                self._notices["recording"] = tr("Not recording") * bool(trouble)
             case ev.LinkChanged(trouble):
                 self.trouble = trouble
             case ev.HealthChanged(channels):
                 self.health = channels
-            case ev.ContactRead(site, contact):
-                self.contacts[site] = (contact, datetime.now())
-            case ev.AppliancesChanged(appliances):
-                self.appliances = appliances
+            case ev.ContactRead(site, contact, _, measured):
+                self.contacts[site] = (contact, measured)
+                self.samples = self.lost = 0  # some devices send no signal while they measure
+            case ev.AppliancesChanged(appliances, troubles):
+                self.appliances, self.troubles = appliances, troubles
             case ev.SessionBegan(session):
                 self.session, self.holds = session, frozenset()
             case ev.Held(_, reasons):
                 self.holds = reasons
             case ev.SessionEnded():
                 self.session, self.holds = None, frozenset()
+                self._notices.pop("recording", "")
             case Disconnected():
                 self._forget()
             case _:

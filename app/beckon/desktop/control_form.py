@@ -6,7 +6,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 import beckon_resources
-from beckon.boards.board import load_boards
+from beckon.boards.shipped import load_boards
 from beckon.control.workflow import paradigm_of
 from beckon.desktop.plugin_picker import PluginPicker
 from beckon.errors import BeckonError

@@ -6,7 +6,7 @@ from typing import cast
 
 from PySide6.QtCore import QObject, QTimer
 
-from beckon.boards.board import load_boards
+from beckon.boards.shipped import load_boards
 from beckon.contracts.device import SimulatedDevice
 from beckon.control import demo, workflow
 from beckon.control.events import Acted, Connected, Progress

@@ -4,7 +4,7 @@ from datetime import datetime
 
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from beckon.boards.board import VIRTUAL_HOME, Board
+from beckon.boards.board import BECKON, VIRTUAL_HOME, Board
 from beckon.boards.frames import Frame, Phase, Scene
 from beckon.contracts.output import Status
 from beckon.control import events as ev
@@ -34,9 +34,7 @@ class HomeMonitor(QWidget):
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setSpacing(SPACING)
         grid.addWidget(card(tr("The patient's screen"), (self.board, 1), self._help), 0, 0)
-        grid.addWidget(
-            card(tr("Virtual home: its SOS and calls reach nobody"), (self.plan, 1)), 0, 1
-        )
+        grid.addWidget(card(tr("Virtual home, for practice"), (self.plan, 1)), 0, 1)
         grid.addWidget(card(tr("Evidence for each key"), (self.evidence, 1)), 1, 0)
         grid.addWidget(card(tr("Selections"), self._none_yet, (self.selections, 1)), 1, 1)
         for index, share in enumerate((7, 3)):
@@ -60,12 +58,14 @@ class HomeMonitor(QWidget):
                     [k.label for k in board.keys], belief.keys, belief.nobody
                 )
             case ev.AppliancesChanged(appliances):
-                virtual = [
-                    each for (output, _), each in appliances.items() if output == VIRTUAL_HOME
-                ]
-                self.plan.set_states({each.id: (each.state, each.active) for each in virtual})
-            case ev.Selection(key=key) if key and not key.action:
+                own = (VIRTUAL_HOME, BECKON)
+                drawn = [each for (output, _), each in appliances.items() if output in own]
+                self.plan.pose = next((each.pose for each in drawn if each.pose), None)
+                self.plan.set_states({each.id: (each.state, each.active) for each in drawn})
+            case ev.Selection(key=key) if key and key.opens and not key.action:
                 self._add(key.label, Level.GOOD, tr("Opened"))
+            case ev.Slept(_, asleep):
+                self._add("", Level.INFO, tr("Fell asleep") if asleep else tr("Woke"))
             case ev.Acted(_, choice, outcome) if choice.key:
                 level = {Status.DONE: Level.GOOD, Status.FAILED: Level.BAD}.get(outcome.status)
                 words = ": ".join(filter(None, (tr(outcome.status).capitalize(), outcome.detail)))

@@ -10,7 +10,7 @@ from types import TracebackType
 from PySide6.QtCore import QTimer, QtMsgType, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication, QWidget
 
-from beckon.control.clock import real_time
+from beckon.control.clock import RealTime
 from beckon.control.demo import Summary
 from beckon.control.events import Acted
 from beckon.decoding.stopping import Stopping
@@ -58,7 +58,7 @@ def open_replay(
 ) -> None:
     app = _application()
     apply_theme(app, store.setting("theme") or "light")
-    window = ReplayWindow(store, device, model, stopping, real_time(speed), acted)
+    window = ReplayWindow(store, device, model, stopping, RealTime(speed), acted)
     _run(app, window)
     if window.fault:
         raise BeckonError(window.fault)

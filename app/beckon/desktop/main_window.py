@@ -13,16 +13,19 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from beckon.control.clock import Clock, real_time
-from beckon.control.events import Hold
+from beckon.control.clock import RealTime
+from beckon.control.events import Hold, SessionBegan
 from beckon.desktop.header import Header
+from beckon.desktop.pages.appliances import AppliancesPage
 from beckon.desktop.pages.calibrate import CalibratePage
 from beckon.desktop.pages.connect import ConnectPage
 from beckon.desktop.pages.electrodes import ElectrodesPage
+from beckon.desktop.pages.gate import Gate
 from beckon.desktop.pages.home import HomePage
 from beckon.desktop.pages.page import Page
 from beckon.desktop.pages.patients import PatientsPage
 from beckon.desktop.pages.sessions import SessionsPage
+from beckon.desktop.pages.settings import SettingsPage
 from beckon.desktop.workspace import Workspace
 from beckon.records.store import Store
 from beckon_resources import tr
@@ -35,17 +38,20 @@ PAGES: dict[str, type[Page]] = {
     "connect": ConnectPage,
     "electrodes": ElectrodesPage,
     "calibrate": CalibratePage,
+    "appliances": AppliancesPage,
     "home": HomePage,
     "sessions": SessionsPage,
+    "settings": SettingsPage,
 }
+CARERS_PAGES = ("electrodes", "home")
 
 
 class MainWindow(QWidget):
-    def __init__(self, store: Store, clock: Clock | None = None) -> None:
+    def __init__(self, store: Store, clock: RealTime | None = None) -> None:
         super().__init__()
         self.setWindowTitle("Beckon")
         self.setWindowIcon(icon("hand-wave", SERIES[0]))
-        self.workspace = workspace = Workspace(store, clock or real_time(), self)
+        self.workspace = workspace = Workspace(store, clock or RealTime(), self)
         self._dark = store.setting("theme") == "dark"
         self.theme_button = button("", self._switch_theme, "rail", "theme-light-dark")
         self._apply_theme()
@@ -54,10 +60,15 @@ class MainWindow(QWidget):
         self.pages = {name: page(workspace) for name, page in PAGES.items()}
         self.rail: dict[str, QPushButton] = {}
         self._stack = QStackedWidget()
-        for page in self.pages.values():
+        self.gate, self._admitted = Gate(workspace.pin), not workspace.pin.is_set
+        self.gate.opened.connect(self._admit)
+        workspace.connection.happened.connect(self._follow)
+        for page in (self.gate, *self.pages.values()):
             self._stack.addWidget(page)
         self.alarm = Banner()
-        self.alarm_button = button(tr("I am here: clear the alarm"), workspace.clear_alarm)
+        self.alarm_button = button(
+            tr("I am here: clear the alarm"), workspace.presenter.alarm.clear
+        )
         body = column(row((self.alarm, 1), self.alarm_button), self.banner, (self._stack, 1))
         body.setContentsMargins(20, 12, 20, 16)
         self.setLayout(
@@ -76,6 +87,7 @@ class MainWindow(QWidget):
         workspace.connection.changed.connect(self._arm_switch)
         workspace.presenter.left.connect(self._come_forward)
         workspace.read_appliances()
+        self._show_alarm()
         self._current = "patients"
         self.go_to("patients")
         self.resize(QSize(1366, 740).boundedTo(self.screen().availableSize()))
@@ -83,8 +95,11 @@ class MainWindow(QWidget):
     def go_to(self, name: str) -> None:
         if name == self._current or self.pages[self._current].may_leave():
             self._current = name
-            self._stack.setCurrentWidget(self.pages[name])
-            if not self.rail[name].hasFocus():
+            barred = self.workspace.pin.is_set and not (self._admitted or name in CARERS_PAGES)
+            self._stack.setCurrentWidget(self.gate if barred else self.pages[name])
+            if barred:
+                self.gate.setFocus()
+            elif not self.rail[name].hasFocus():
                 self._stack.setFocus()  # so that Tab goes on into the page
         for each, entry in self.rail.items():
             entry.setChecked(each == self._current)
@@ -98,6 +113,15 @@ class MainWindow(QWidget):
         self._closed = True
         self.pages[self._current].may_leave()  # keeps any edit that can be kept
         self.workspace.close()
+
+    def _admit(self) -> None:
+        self._admitted = True
+        self.go_to(self._current)
+
+    def _follow(self, event: object) -> None:
+        if isinstance(event, SessionBegan) and event.session.kind == "home":
+            self._admitted = not self.workspace.pin.is_set  # the clinician may now walk away
+            self.go_to(self._current)
 
     def _may_close(self) -> bool:
         if self.workspace.connection.session:
@@ -162,6 +186,8 @@ class MainWindow(QWidget):
         self.workspace.connection.ask(lambda rig: rig.press(at))
 
     def _come_forward(self) -> None:
-        self.go_to("home" if self.workspace.connection.running("home") else "calibrate")
+        session = self.workspace.connection.session
+        pages = {"home": "home", "assessment": "home", "enrolment": "appliances"}
+        self.go_to(pages.get(session.kind, "calibrate") if session else "home")
         self.raise_()
         self.activateWindow()

@@ -1,16 +1,19 @@
 """Choose a plugin, and fill in the form that is drawn from its settings."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
+from beckon.desktop.jobs import Jobs
 from beckon.registry import Registry
 from beckon.settings import Choice
 from beckon_resources import tr
 from beckon_widgets.parts import Fold, choose, column, combo, label
 from beckon_widgets.schema_form import SchemaForm
+from beckon_widgets.suggesting import Options
 from beckon_widgets.theme import Level
 
 
@@ -36,7 +39,12 @@ class PluginPicker(QWidget):
         self.setLayout(column(self.box, self._about, self.settings, spacing=6))
         self._typed: dict[str, dict[str, Any]] = {}
         self._shown = ""
+        self._jobs: Jobs | None = None
         self.box.currentIndexChanged.connect(self._picked)
+
+    def look_up_with(self, jobs: Jobs) -> None:
+        """Where to run the plugin's searches for ports, streams and the like."""
+        self._jobs = jobs
 
     def show_choice(self, choice: Choice) -> None:
         self.box.blockSignals(True)
@@ -56,6 +64,20 @@ class PluginPicker(QWidget):
         plugin = self._registry.create(self._shown, self.form.values())
         return Choice(name=self._shown, settings=plugin.settings.model_dump(mode="json"))
 
+    def _look_up(self, field: str) -> None:
+        form, name, values = self.form, self._shown, self.form.values()
+
+        def look() -> Options:
+            found = self._registry.create(name, values).suggest(field)
+            return [(each.value, each.label) for each in found]
+
+        def offer(options: Options, trouble: str = "") -> None:
+            if form is self.form:
+                form.suggesting()[field].offer(options, trouble)
+
+        if self._jobs:
+            self._jobs.run(look, offer, partial(offer, ()))
+
     def _picked(self) -> None:
         self._typed[self._shown] = self.form.values()
         self._draw()
@@ -71,6 +93,10 @@ class PluginPicker(QWidget):
         self._about.setText(about)
         old, self.form = self.form, SchemaForm(schema, self._typed.get(name, {}))
         self.form.edited.connect(self.edited)
+        for field, editor in self.form.suggesting().items():
+            editor.wanted.connect(partial(self._look_up, field))
+            self.form.file_chosen.connect(editor.wanted)
+            self._look_up(field)
         if layout := self._slot.layout():
             layout.replaceWidget(old, self.form)
         old.hide()

@@ -3,11 +3,12 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QPlainTextEdit, QSpinBox, QWidget
 
-from beckon.records.profile import Movement, Person, Profile, Seizures, Sight
+from beckon.records.presets import without_flashes
+from beckon.records.profile import MAX_CONTACTS, Movement, Person, Profile, Seizures, Sight
 from beckon_resources import tr
 from beckon_widgets.parts import STRETCH, choose, column, combo, form, ignore_wheel, row
 
-CONTACTS = 2
+CONTACTS_SHOWN = 2  # at least; there is always one empty row after the last
 
 
 class ProfileForm(QWidget):
@@ -52,14 +53,18 @@ class ProfileForm(QWidget):
         self.seizures.currentIndexChanged.connect(self._history_changed)
         self.distance = QSpinBox(minimum=20, maximum=400, suffix=" cm")
         ignore_wheel(self.distance)
-        self.contacts = [(QLineEdit(), QLineEdit()) for _ in range(CONTACTS)]
+        self.contacts = [(QLineEdit(), QLineEdit()) for _ in range(MAX_CONTACTS)]
+        self.helps = [QCheckBox(tr("Call on SOS")) for _ in self.contacts]
+        self._contact_rows = [
+            row(*lines, tick) for lines, tick in zip(self.contacts, self.helps, strict=True)
+        ]
         self.shares_winks = QCheckBox(
             tr("Agrees that other patients' global mode may learn from theirs")
         )
         self.shares_winks.toggled.connect(self.edited)
         self.notes = QPlainTextEdit(tabChangesFocus=True)
         self.notes.setMinimumHeight(50)
-        layout = form(
+        self._layout = layout = form(
             (tr("Name"), self.name),
             (tr("Record number"), self.reference),
             (tr("Remaining movement"), ticks),
@@ -67,8 +72,8 @@ class ProfileForm(QWidget):
             (tr("Seizure history"), column(self.seizures, self.risk_accepted, spacing=4)),
             (tr("Viewing distance"), self.distance),
             *(
-                (tr("Contact {number}").format(number=number), row(*lines))
-                for number, lines in enumerate(self.contacts, start=1)
+                (tr("Contact {number}").format(number=number), lines)
+                for number, lines in enumerate(self._contact_rows, start=1)
             ),
             (tr("Wink recordings"), self.shares_winks),
             (tr("Notes"), self.notes),
@@ -84,10 +89,18 @@ class ProfileForm(QWidget):
             *(line for lines in self.contacts for line in lines),
         ):
             line.textChanged.connect(self.edited)
+        for tick in self.helps:
+            tick.toggled.connect(self.edited)
+        self.edited.connect(self._show_contact_rows)
         self.sight.currentIndexChanged.connect(self.edited)
         self.seizures.currentIndexChanged.connect(self.edited)
         self.distance.valueChanged.connect(self.edited)
         self.notes.textChanged.connect(self.edited)
+
+    def _show_contact_rows(self) -> None:
+        typed = [n for n, (a, b) in enumerate(self.contacts, start=1) if a.text() or b.text()]
+        for index, lines in enumerate(self._contact_rows):
+            self._layout.setRowVisible(lines, index <= max(CONTACTS_SHOWN - 1, 0, *typed))
 
     def _history_changed(self) -> None:
         self.risk_accepted.setChecked(False)
@@ -110,24 +123,31 @@ class ProfileForm(QWidget):
             person = shown.contacts[index] if index < len(shown.contacts) else None
             name.setText(person.name if person else "")
             number.setText(person.number if person else "")
+            self.helps[index].setChecked(person.helps if person else True)
         self.shares_winks.setChecked(shown.shares_winks)
         self.notes.setPlainText(shown.notes)
         self.blockSignals(False)
+        self._show_contact_rows()
 
     def profile(self, before: Profile | None) -> Profile:
         """What the form says, with the rest from `before`. Raises `BeckonError` if it is bad."""
         typed = [(name.text(), number.text()) for name, number in self.contacts]
-        people = [Person.parse({"name": a, "number": b}) for a, b in typed if (a + b).strip()]
+        people = [
+            Person.parse({"name": name, "number": number, "helps": tick.isChecked()})
+            for (name, number), tick in zip(typed, self.helps, strict=True)
+            if (name + number).strip()
+        ]
         values = {
             "name": self.name.text(),
             "reference": self.reference.text(),
             "movement": [movement for movement, tick in self.movement.items() if tick.isChecked()],
             "sight": self.sight.currentData(),
             "seizures": self.seizures.currentData(),
-            "flash_risk_accepted": self.risk_accepted.isChecked(),
             "viewing_distance_cm": self.distance.value(),
-            "contacts": [*people, *(before.contacts[CONTACTS:] if before else ())],
+            "contacts": people,
             "shares_winks": self.shares_winks.isChecked(),
             "notes": self.notes.toPlainText(),
         }
-        return before.changed(**values) if before else Profile.parse(values)
+        profile = before.changed(**values) if before else Profile.parse(values)
+        profile = profile.accepting_flash_risk(self.risk_accepted.isChecked())
+        return without_flashes(profile)

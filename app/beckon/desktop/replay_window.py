@@ -7,7 +7,7 @@ from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QWidget
 
 from beckon.control import workflow
-from beckon.control.clock import Clock
+from beckon.control.clock import RealTime
 from beckon.control.events import Acted, Fault, Progress, SessionEnded
 from beckon.control.live import Disconnected
 from beckon.decoding.stopping import Stopping
@@ -33,7 +33,7 @@ class ReplayWindow(QWidget):
         device: Choice,
         model: Model,
         stopping: Stopping,
-        clock: Clock,
+        clock: RealTime,
         acted: Callable[[Acted], None],
     ) -> None:
         super().__init__()
@@ -60,10 +60,10 @@ class ReplayWindow(QWidget):
         layout.setContentsMargins(16, 12, 16, 16)
         self.setLayout(layout)
         self.resize(QSize(1366, 740).boundedTo(self.screen().availableSize()))
-        outputs = workflow.virtual_outputs()
+        household = self.connection.household
         self.connection.happened.connect(self._follow)
         self.connection.open(Equipment(device=device))
-        self.connection.ask(lambda rig: workflow.start_replay(rig, model, stopping, outputs))
+        self.connection.ask(lambda rig: workflow.start_replay(rig, model, stopping, household))
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if not self._closed:

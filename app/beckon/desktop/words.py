@@ -2,8 +2,10 @@
 
 from datetime import datetime
 
+from beckon.control.events import Appliances
 from beckon.fitting.forecast import TRIALS, Outlook
 from beckon.fitting.verdict import Verdict
+from beckon.records.profile import Profile
 from beckon.signals.quality import Health
 from beckon.signals.stream import Source
 from beckon_resources import tr
@@ -33,6 +35,22 @@ def verdict_status(verdict: Verdict) -> tuple[Level, str]:
         Verdict.WEAK: (Level.WARNING, tr("Weak")),
         Verdict.NONE: (Level.BAD, tr("Not usable")),
     }[verdict]
+
+
+def sos_plan(profile: Profile, appliances: Appliances, practising: bool) -> tuple[Level, str]:
+    """Whom an SOS would reach just now."""
+    if practising:
+        return Level.WARNING, tr("SOS is in practice mode, and reaches nobody.")
+    names = ", ".join(person.name for person in profile.contacts if person.helps)
+    can_call = any(a.reachable and "alert" in a.commands for a in appliances.values())
+    notified = (appliances.get((each.output, each.target)) for each in profile.home.notify)
+    parts = [tr("calls {names}").format(names=names)] * bool(names and can_call)
+    parts += [tr("notifies {name}").format(name=a.name) for a in notified if a and a.reachable]
+    if not parts:
+        return Level.WARNING, tr(
+            "SOS sounds only on this computer, so somebody must be in earshot."
+        )
+    return Level.GOOD, tr("SOS sounds on this computer, and {more}.").format(more="; ".join(parts))
 
 
 def when(moment: datetime) -> str:

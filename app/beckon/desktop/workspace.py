@@ -4,21 +4,29 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
-from beckon.boards.board import VIRTUAL_HOME, Action
+from beckon.boards.viewing import Viewing
+from beckon.control import events as ev
 from beckon.control import workflow
-from beckon.control.clock import Clock
-from beckon.control.dispatcher import appliances_of
-from beckon.control.events import AppliancesChanged, Fault, LinkChanged, SessionEnded
+from beckon.control.clock import RealTime
 from beckon.desktop.connection import Connection
 from beckon.desktop.jobs import Jobs
+from beckon.desktop.keeper import Keeper
+from beckon.desktop.patient_window import find_screen, viewing_on
 from beckon.desktop.presenter import IN_WORKSTATION, Presenter
 from beckon.errors import BeckonError
+from beckon.household.household import Household, check_output
+from beckon.records.pins import Pin
 from beckon.records.profile import Profile
 from beckon.records.store import Calibration, Patient, Store
+from beckon.settings import Choice
+from beckon.signals.delivery import BURSTY_S
+from beckon.signals.stream import Source
 from beckon_resources import tr
 from beckon_widgets.theme import Level
+
+SURVEY_MS = 300
 
 
 class Workspace(QObject):
@@ -30,19 +38,32 @@ class Workspace(QObject):
     noticed = Signal(object, str)
     page_wanted = Signal(str)
 
-    def __init__(self, store: Store, clock: Clock, parent: QObject | None = None) -> None:
+    def __init__(self, store: Store, clock: RealTime, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.store = store
         self.patients = {patient.id: patient for patient in store.patients()}
         self.patient: Patient | None = None
         self.calibrations: list[Calibration] = []
-        self.outputs = workflow.virtual_outputs()
+        self._troubles: dict[str, str] = {}
+        self.pin = Pin(store.setting("pin"))
         self.takes_switch = False  # whether home mode was last started with such a paradigm
         self.cueing_step: object = None  # the wizard step that last started a session
         self.disk, self.fits = Jobs("disk", self), Jobs("fit", self)
         self.searches = Jobs("search", self)  # long, so kept out of the way of fits
+        self.lookups = Jobs("lookup", self)  # opening, closing and finding equipment
         self.connection = Connection(store.sessions, clock, self)
         self.presenter = Presenter(self.connection, self)
+        self.keeper = Keeper(
+            self.connection,
+            self.presenter,
+            lambda: self.patient.profile.equipment if self.patient else None,
+            lambda: self.start_home(fullscreen=True),
+            self,
+        )
+        self._survey = QTimer(self, interval=SURVEY_MS)
+        self._survey.timeout.connect(self.read_appliances)
+        self._survey.start()
+        self.lookups.failed.connect(self.complain)
         self.disk.failed.connect(self.complain)
         self.fits.failed.connect(self.complain)
         self.presenter.warned.connect(self.warn)
@@ -59,12 +80,13 @@ class Workspace(QObject):
         """Make this the patient at hand. The device was fitted to the last one, so it is closed."""
         if patient_id == (self.patient.id if self.patient else None):
             return
-        self.connection.close()
-        if not self.presenter.alarm.reason:  # a call for help is never dropped unanswered
-            self.outputs = workflow.virtual_outputs()
-            self.read_appliances()
+        if self.presenter.alarm.reason:  # a call for help is never dropped unanswered
+            self.complain(tr("Clear the alarm before you change the patient."))
+            return
+        self.disconnect_device()
         self.patient = None if patient_id is None else self.patients[patient_id]
-        self.presenter.monitor = self.patient.profile.equipment.monitor if self.patient else None
+        self._fit_screen()
+        self._open_household()
         self.reload_records()
         self.patient_chosen.emit()
 
@@ -81,9 +103,12 @@ class Workspace(QObject):
             return
         self.patients[patient.id] = patient
         if self.patient and self.patient.id == patient.id:
-            self.patient = patient
+            before, self.patient = self.patient, patient
+            self.connection.household.help.profile = patient.profile
+            if before.profile.home.outputs != patient.profile.home.outputs:
+                self._open_household()
             if not self.connection.session:
-                self.presenter.monitor = patient.profile.equipment.monitor
+                self._fit_screen()
         self.disk.run(
             lambda: self.store.save_patient(patient),
             failed=lambda why: self.complain(tr("The change was not saved. {why}").format(why=why)),
@@ -95,7 +120,25 @@ class Workspace(QObject):
             self._change(equipment=self.patient.profile.equipment.changed(**values))
 
     def accept_flash_risk(self) -> None:
-        self._change(flash_risk_accepted=True)
+        if self.patient:
+            self._change(**vars(self.patient.profile.accepting_flash_risk(True)))
+
+    def change_home(self, **values: Any) -> None:
+        if self.patient:
+            self._change(home=self.patient.profile.home.changed(**values))
+
+    def try_output(self, choice: Choice, tested: Callable[[str], None]) -> None:
+        """Save it if it works. `tested` is told why not, or nothing."""
+        patient, household = self.patient, self.connection.household
+
+        def finish(trouble: str) -> None:
+            if self.patient and patient and self.patient.id == patient.id and not trouble:
+                outputs = {each.name: each for each in self.patient.profile.home.outputs}
+                self.change_home(outputs=list((outputs | {choice.name: choice}).values()))
+            tested(trouble)
+
+        in_use = household.outputs.get(choice.name)
+        self.lookups.run(lambda: check_output(choice, in_use), lambda _: finish(""), finish)
 
     def change_control(self, **values: Any) -> None:
         if self.patient:
@@ -114,32 +157,68 @@ class Workspace(QObject):
         except BeckonError:
             return None
 
-    def clear_alarm(self) -> None:
-        self.presenter.alarm.acknowledge()
-        home, off = self.outputs[VIRTUAL_HOME], Action(target="alarm", command="off")
-        self.disk.run(lambda: home.perform(off), lambda _: self.read_appliances())
-
     def read_appliances(self) -> None:
-        self.connection.announce(AppliancesChanged(appliances_of(self.outputs)))
+        """During a session the rig does it, so that the screen shows what the engine knows."""
+        connection = self.connection
+        if not connection.session:
+            survey = connection.household.survey(connection.source or Source.LIVE)
+            if (survey.appliances, survey.troubles) != (connection.appliances, connection.troubles):
+                connection.announce(ev.AppliancesChanged(survey.appliances, survey.troubles))
+
+    def viewing(self) -> Viewing:
+        return viewing_on(find_screen(self.presenter.monitor), self.presenter.distance_cm)
 
     def start_home(self, fullscreen: bool = False) -> None:
         """With `fullscreen`, the patient gets a window even if they were last tried out without."""
-        patient, calibrations, outputs = self.patient, self.calibrations, self.outputs
+        patient, calibrations, household = (
+            self.patient,
+            self.calibrations,
+            self.connection.household,
+        )
         if patient:
-            monitor = patient.profile.equipment.monitor
-            self.presenter.monitor = None if fullscreen and monitor == IN_WORKSTATION else monitor
-            ready = self.in_force()
-            self.takes_switch = bool(ready and workflow.paradigm_of(ready.control).takes_switch)
+            self._fit_screen(fullscreen)
+            ready, viewing = self.in_force(), self.viewing()
+            paradigm = workflow.paradigm_of(ready.control) if ready else None
+            self.takes_switch = bool(paradigm and paradigm.takes_switch)
+            self.presenter.by_ear = bool(paradigm and paradigm.spoken)
             self.connection.begin(
-                lambda rig: workflow.start_home(rig, patient, calibrations, outputs)
+                lambda rig: workflow.start_home(
+                    rig, patient, calibrations, household, None, viewing
+                )
             )
 
+    def stop_session(self) -> None:
+        self.keeper.release()
+        self.connection.stop_session()
+
+    def disconnect_device(self) -> None:
+        self.keeper.release()
+        self.connection.close()
+
     def close(self) -> None:
+        self._survey.stop()
+        self.keeper.release()
         self.presenter.close()
         self.connection.close(wait=True)
-        self.searches.close()
-        self.fits.close()
-        self.disk.close()
+        self.lookups.run(self.connection.household.close)
+        for jobs in (self.lookups, self.searches, self.fits, self.disk):
+            jobs.close()
+
+    def _fit_screen(self, fullscreen: bool = False) -> None:
+        profile = self.patient.profile if self.patient else Profile.model_construct(name="")
+        monitor = profile.equipment.monitor
+        self.presenter.monitor = None if fullscreen and monitor == IN_WORKSTATION else monitor
+        self.presenter.distance_cm = profile.viewing_distance_cm
+
+    def _open_household(self) -> None:
+        old, new = (
+            self.connection.household,
+            Household.of(self.patient.profile) if self.patient else Household(),
+        )
+        self.connection.household = new
+        self.lookups.run(old.close)
+        self.lookups.run(new.open)
+        self.read_appliances()
 
     def _change(self, **values: Any) -> None:
         if self.patient:
@@ -147,13 +226,32 @@ class Workspace(QObject):
 
     def _follow(self, event: object) -> None:
         match event:
-            case Fault(message):
+            case ev.Fault(message):
                 self.complain(message)
-            case LinkChanged(None):
+            case ev.Waiting(reason):
+                self.warn(reason)
+            case ev.Connected(warnings=warnings) if warnings:
+                self.warn(" ".join(warnings))
+            case ev.Delivery(burst_s) if burst_s > BURSTY_S:
+                self.warn(tr("The device delivers in bursts, which slows selection. See Connect."))
+            case ev.LinkChanged(None):
                 self.noticed.emit(Level.GOOD, tr("The signal is back."))
-            case LinkChanged(trouble):
+            case ev.LinkChanged(trouble):
                 self.complain(
                     tr("{trouble} Beckon keeps trying to reconnect.").format(trouble=trouble)
                 )
-            case SessionEnded():
+            case ev.RecordingChanged(None):
+                self.noticed.emit(Level.GOOD, tr("Recording has started again."))
+            case ev.RecordingChanged(trouble):
+                words = tr("This is not being recorded ({why}). The patient can go on selecting.")
+                self.complain(words.format(why=trouble))
+            case ev.AppliancesChanged(_, troubles) if troubles != self._troubles:
+                self._troubles = troubles
+                if troubles:
+                    self.warn(" ".join(troubles.values()))
+            case ev.Said(history):
+                self.change_home(words=history)
+            case ev.LockChanged(_, lock):
+                self.change_home(lock=lock)
+            case ev.SessionEnded():
                 self.records_changed.emit()

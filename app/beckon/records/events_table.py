@@ -16,7 +16,19 @@ HEADER = (
     "key\toutcome\tangle_deg\tvertical_deg\n"
 )
 _LABELS = {"target": True, "nontarget": False, "flash": None}
-_BOOKKEEPING = ("selection", "action", "detected", "discard", "hold", "resume", "lost")
+_BOOKKEEPING = (
+    "selection",
+    "action",
+    "detected",
+    "discard",
+    "hold",
+    "resume",
+    "lost",
+    "sleep",
+    "wake",
+    "drive",
+    "fault",
+)
 
 
 @dataclass(frozen=True)

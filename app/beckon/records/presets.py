@@ -6,7 +6,7 @@ from pydantic import Field
 
 import beckon_resources
 from beckon.errors import BeckonError
-from beckon.records.profile import Control
+from beckon.records.profile import Control, Movement, Profile
 from beckon.registry import PARADIGMS
 from beckon.settings import Choice, Settings
 from beckon_resources import tr
@@ -43,6 +43,19 @@ def load_preset(name: str) -> Preset:
             )
         )
     return Preset.parse(beckon_resources.read_text("presets", f"{name}.json"))
+
+
+def without_flashes(profile: Profile) -> Profile:
+    """If a seizure history bars their way of control, the best one that does not flash."""
+    name = profile.control.paradigm.name
+    if not profile.flashes_barred or PARADIGMS.error(name) or not PARADIGMS.load(name).flashes:
+        return profile
+    triggers = {Movement.SWITCH: "switch", Movement.JAW: "jaw_clench"}
+    trigger = next((t for m, t in triggers.items() if m in profile.movement), "double_blink")
+    paradigm = Choice(name="switch-scan", settings={"trigger": trigger})
+    if Movement.WINK in profile.movement and trigger != "switch":
+        paradigm = Choice(name="wink")
+    return profile.changed(control=Control(paradigm=paradigm))
 
 
 def control_from(preset: str | None, paradigm: str | None) -> Control:

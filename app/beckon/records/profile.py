@@ -1,11 +1,13 @@
 """A patient's profile: what fitting needs to know, and how they are set up."""
 
 import re
+from datetime import datetime
 from enum import StrEnum
 from typing import Annotated
 
 from pydantic import Field, StringConstraints, field_validator
 
+from beckon.boards.board import Action, BoardSet
 from beckon.decoding.stopping import Stopping
 from beckon.settings import Choice, Settings
 from beckon.signals.contact import Electrode
@@ -14,6 +16,7 @@ from beckon_resources import tr
 
 MAX_NAME = 120
 MAX_NOTES = 20_000
+MAX_CONTACTS = 6
 
 Name = Annotated[str, StringConstraints(strip_whitespace=True, max_length=MAX_NAME)]
 
@@ -45,6 +48,7 @@ class Person(Settings):
 
     name: Name = Field(title="Contact")
     number: Name = Field(title="Contact")
+    helps: bool = True  # an SOS calls them
 
     @field_validator("name")
     @classmethod
@@ -56,8 +60,9 @@ class Person(Settings):
     @field_validator("number")
     @classmethod
     def _can_be_dialled(cls, number: str) -> str:
-        if not re.fullmatch(r"\+?[0-9 ()./-]*[0-9][0-9 ()./-]*", number):
-            raise ValueError(tr("a contact needs a phone number, in digits"))
+        digits, address = r"\+?[0-9 ()./-]*[0-9][0-9 ()./-]*", r"sip:[\w.+-]+@[\w.-]+(:[0-9]+)?"
+        if not re.fullmatch(f"{digits}|{address}", number, re.ASCII):
+            raise ValueError(tr("a contact needs a phone number, in digits, or a sip: address"))
         return number
 
 
@@ -82,7 +87,7 @@ class Control(Settings):
     """
 
     preset: str = "default"
-    board: str = "home"
+    board: str = "everyday"
     paradigm: Choice = Choice(name="single")
     methods: dict[str, Choice] = Field(default_factory=dict)
     sites: dict[str, tuple[str, ...]] = Field(default_factory=dict)
@@ -106,6 +111,31 @@ class Equipment(Settings):
         return self.montages.get(self.device.name, ())
 
 
+class MentalLock(Settings):
+    """`sequence` is a hash. `misses` counts the failed tries since the last success."""
+
+    windows: int = Field(3, ge=2, le=6, title="Windows")
+    window_s: float = Field(10, ge=5, le=30, title="Each lasts (s)")
+    sequence: str = ""
+    tries: int = 0
+    successes: int = 0
+    misses: int = 0
+
+
+class Home(Settings):
+    """What the patient controls. Their own `boards` take the place of any shipped set.
+
+    `notify` is sent on an SOS. `words` counts what they have said: words, and pairs of words.
+    """
+
+    outputs: tuple[Choice, ...] = (Choice(name="speech"),)
+    boards: BoardSet | None = None
+    notify: tuple[Action, ...] = ()
+    sleep_after_min: float = Field(3, ge=0.5, le=120, title="Sleep after (min)")
+    words: dict[str, int] = Field(default_factory=dict)
+    lock: MentalLock | None = None
+
+
 class Profile(Settings):
     name: Name = Field(title="Name")
     reference: Name = Field("", title="Record number")
@@ -113,12 +143,14 @@ class Profile(Settings):
     sight: Sight = Sight.UNKNOWN
     seizures: Seizures = Seizures.UNKNOWN
     flash_risk_accepted: bool = False
+    flash_risk_record: tuple[tuple[datetime, bool], ...] = ()  # each time that was changed
     viewing_distance_cm: int = Field(50, ge=20, le=400, title="Viewing distance")
-    contacts: tuple[Person, ...] = ()
+    contacts: tuple[Person, ...] = Field((), max_length=MAX_CONTACTS)
     shares_winks: bool = False  # has agreed that others' global wink mode may learn from theirs
     notes: str = Field("", max_length=MAX_NOTES, title="Notes")
     equipment: Equipment = Equipment()
     control: Control = Control()
+    home: Home = Home()
 
     @field_validator("name")
     @classmethod
@@ -126,6 +158,12 @@ class Profile(Settings):
         if not name:
             raise ValueError(tr("a patient needs a name or an alias"))
         return name
+
+    def accepting_flash_risk(self, accepted: bool) -> "Profile":
+        if accepted == self.flash_risk_accepted:
+            return self
+        record = (*self.flash_risk_record, (datetime.now().astimezone(), accepted))
+        return self.changed(flash_risk_accepted=accepted, flash_risk_record=record)
 
     @property
     def flash_risk(self) -> bool:

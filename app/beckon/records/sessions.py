@@ -12,7 +12,7 @@ from filelock import FileLock, Timeout
 from beckon.records import bdf, events_table
 from beckon.records.database import Database
 from beckon.records.recorder import Recorder
-from beckon.records.sidecar import Sidecar
+from beckon.records.sidecar import Reading, Sidecar
 from beckon.signals.stream import Source, Stream
 
 
@@ -66,7 +66,7 @@ class Sessions:
         kind: str,
         stream: Stream,
         source: Source,
-        impedances_kohm: Mapping[str, float | None],
+        contacts: Mapping[str, Reading],
     ) -> tuple[Session, Recorder]:
         with self._database.transaction() as sql:
             row = sql.execute(
@@ -80,7 +80,7 @@ class Sessions:
             lock = self._lock(session)
             lock.acquire()
             try:
-                sidecar = Sidecar.describing(kind, stream, source, impedances_kohm)
+                sidecar = Sidecar.describing(kind, stream, source, contacts)
                 recorder = Recorder(session.recording, stream, sidecar, session.started)
             except OSError:
                 lock.release()

@@ -2,16 +2,28 @@
 
 import json
 from collections.abc import Mapping
+from datetime import datetime
 from pathlib import Path
 from typing import Self
+
+from pydantic import Field
 
 from beckon.errors import BeckonError
 from beckon.files import write_whole
 from beckon.settings import Settings, refuse_newer
+from beckon.signals.contact import Grade
 from beckon.signals.stream import Role, Source, Stream
 from beckon_resources import tr
 
 FORMAT = 1
+
+
+class Reading(Settings):
+    """An electrode's contact. With neither `kohm` nor the headset's `rating`, it was railed."""
+
+    kohm: float | None
+    rating: Grade | None
+    measured: datetime
 
 
 class Sidecar(Settings):
@@ -23,17 +35,19 @@ class Sidecar(Settings):
     source: Source
     roles: dict[str, Role]
     impedances_kohm: dict[str, float | None]
+    contacts: dict[str, Reading] = Field(default_factory=dict)
 
     @classmethod
     def describing(
-        cls, task: str, stream: Stream, source: Source, impedances_kohm: Mapping[str, float | None]
+        cls, task: str, stream: Stream, source: Source, contacts: Mapping[str, Reading]
     ) -> Self:
         return cls(
             task=task,
             rate_hz=stream.rate_hz,
             source=source,
             roles={channel.name: channel.role for channel in stream.channels},
-            impedances_kohm=dict(impedances_kohm),
+            impedances_kohm={site: c.kohm for site, c in contacts.items() if not c.rating},
+            contacts=dict(contacts),
         )
 
     def write_beside(self, recording: Path) -> None:

@@ -14,7 +14,9 @@ from beckon.fitting.model import Model
 from beckon.fitting.verdict import Verdict
 from beckon.records.database import Database
 from beckon.records.profile import Control, Profile
+from beckon.records.secrets import with_references, with_secrets
 from beckon.records.sessions import Sessions, timestamp
+from beckon.records.vault import Vault, references_in
 from beckon.signals.stream import Source
 from beckon_resources import tr
 
@@ -58,6 +60,7 @@ class Store:
         self._database = Database(database)
         for part in ("models", "sessions"):
             (self.folder / part).mkdir(mode=0o700, exist_ok=True)
+        self._vault = Vault(self.folder / "secrets.json")
         self.sessions = Sessions(self._database, self.folder / "sessions")
 
     def setting(self, name: str) -> str | None:
@@ -73,7 +76,7 @@ class Store:
         with self._database.transaction() as sql:
             rows = sql.execute("SELECT * FROM patients").fetchall()
         patients = [
-            Patient(r["id"], Profile.parse(r["profile"]), bool(r["archived"])) for r in rows
+            Patient(r["id"], self._revealed(r["profile"]), bool(r["archived"])) for r in rows
         ]
         return sorted(patients, key=lambda patient: patient.profile.name.casefold())
 
@@ -101,16 +104,31 @@ class Store:
         with self._database.transaction() as sql:
             [new_id] = sql.execute(
                 "INSERT INTO patients (profile) VALUES (?) RETURNING id",
-                (profile.model_dump_json(),),
+                (self._sealed(profile, []),),
             ).fetchone()
         return Patient(new_id, profile)
 
     def save_patient(self, patient: Patient) -> None:
+        earlier = self._references(patient.id)
+        sealed = self._sealed(patient.profile, earlier)
         with self._database.transaction() as sql:
             sql.execute(
                 "UPDATE patients SET profile = ?, archived = ? WHERE id = ?",
-                (patient.profile.model_dump_json(), patient.archived, patient.id),
+                (sealed, patient.archived, patient.id),
             )
+        for reference in (each for each in earlier if each not in sealed):
+            self._vault.forget(reference)
+
+    def _sealed(self, profile: Profile, earlier: list[str]) -> str:
+        return with_secrets(profile, lambda s: self._vault.keep(s, earlier)).model_dump_json()
+
+    def _revealed(self, stored: str) -> Profile:
+        return with_references(Profile.parse(stored), self._vault.reveal)
+
+    def _references(self, patient_id: int) -> list[str]:
+        with self._database.transaction() as sql:
+            rows = sql.execute("SELECT profile FROM patients WHERE id = ?", (patient_id,))
+            return list(references_in([json.loads(row["profile"]) for row in rows]))
 
     def calibrations(self, patient_id: int) -> list[Calibration]:
         """Newest first."""

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from beckon.errors import BeckonError
-from beckon_resources import tr
+from beckon_resources import language, tr
 
 MAX_CHARACTERS = 1000
 USUAL_WORDS_A_MINUTE = 160
@@ -18,7 +18,7 @@ USUAL_WORDS_A_MINUTE = 160
 def synthesise(
     words: str, voice: str = "", words_a_minute: int = USUAL_WORDS_A_MINUTE
 ) -> tuple[NDArray[np.int16], int]:
-    """Mono samples and their rate in Hz. `voice` is one of espeak-ng's, or empty for English."""
+    """Mono samples and their rate in Hz. `voice` is one of espeak-ng's, or empty for Beckon's."""
     if len(words) > MAX_CHARACTERS:
         raise BeckonError(
             tr("That is too long to speak: the limit is {limit} characters.").format(
@@ -29,7 +29,7 @@ def synthesise(
         raise BeckonError(tr("There is no voice called {voice}.").format(voice=voice))
     # As input, words are never options. Brackets would start phonemes, and \x01 a command.
     plain = re.sub(r"[\x00-\x1f\[\]]", " ", words) + " "
-    options = ["--stdout", "--stdin", "-b1", f"-v{voice or 'en'}", f"-s{words_a_minute}"]
+    options = ["--stdout", "--stdin", "-b1", f"-v{voice or language()}", f"-s{words_a_minute}"]
     try:
         spoken = subprocess.run(
             ["espeak-ng", *options],
@@ -45,5 +45,7 @@ def synthesise(
         raise BeckonError(tr("Speech needs the program espeak-ng, which was not found.")) from None
     except (OSError, EOFError, subprocess.SubprocessError, wave.Error) as error:
         raise BeckonError(
-            tr("espeak-ng could not speak with the voice {voice}.").format(voice=voice or "en")
+            tr("espeak-ng could not speak with the voice {voice}.").format(
+                voice=voice or language()
+            )
         ) from error

@@ -2,11 +2,13 @@
 
 import threading
 from collections.abc import Sequence
+from dataclasses import replace
 
-from beckon.api import Action, Appliance, Outcome, Output, Settings, Status, tr
+from beckon.api import Action, Appliance, Motion, Outcome, Output, Settings, Status, tr
+from beckon_plugins.outputs.virtual_chair import VirtualChair
+from beckon_resources.flat import ROOMS
 
 GARDEN_LAMPS = 144  # enough for a key each on the largest board
-MAX_DIGITS = 20
 
 _STEPS = {"up": 1, "down": -1}
 _LEVELS = {  # range, starting level, words
@@ -15,37 +17,37 @@ _LEVELS = {  # range, starting level, words
     "heating": (range(15, 27), 20, "{level} °C"),
 }
 _TUNERS = {("tv", "channel"): "Channel {number}", ("radio", "station"): "Station {number}"}
-_ROOMS = {  # name, and the room through the door in each direction on the floor plan
-    "living": ("Living room", {"down": "hall"}),
-    "bedroom": ("Bedroom", {"down": "hall"}),
-    "kitchen": ("Kitchen", {"right": "hall"}),
-    "bathroom": ("Bathroom", {"left": "hall"}),
-    "hall": ("Hall", {"up": "living", "left": "kitchen", "right": "bathroom"}),
+_DOORS = {  # the room through the door in each direction on the floor plan
+    "living": {"down": "hall"},
+    "bedroom": {"down": "hall"},
+    "kitchen": {"right": "hall"},
+    "bathroom": {"left": "hall"},
+    "hall": {"up": "living", "left": "kitchen", "right": "bathroom"},
 }
-_KINDS = {
-    "living-light": "light",
-    "bedroom-light": "light",
-    "kitchen-light": "light",
-    "bathroom-light": "light",
-    "tv": "media",
-    "radio": "media",
-    "fan": "fan",
-    "blinds": "cover",
-    "heating": "climate",
-    "door": "lock",
-    "alarm": "alarm",
-    "phone": "phone",
+_FITTED = {  # kind, name and room
+    "living-light": ("light", "Lamp", "living"),
+    "bedroom-light": ("light", "Bedroom light", "bedroom"),
+    "kitchen-light": ("light", "Kitchen light", "kitchen"),
+    "bathroom-light": ("light", "Bathroom light", "bathroom"),
+    "tv": ("media", "TV", "living"),
+    "radio": ("media", "Radio", "living"),
+    "fan": ("fan", "Fan", "bedroom"),
+    "blinds": ("cover", "Blinds", "living"),
+    "heating": ("climate", "Heating", "living"),
+    "door": ("lock", "Front door", "hall"),
+    "phone": ("phone", "Practice phone", "hall"),
+    "voice": ("voice", "Silent voice", "living"),
 }
 _WORDS = {  # inactive, active
     "cover": ("Closed", "Open"),
     "lock": ("Locked", "Unlocked"),
-    "alarm": ("Ready", "Alarm raised"),
+    "voice": ("", ""),
     "phone": ("Ready", "Calling"),
 }
 
 
 class VirtualHome(Output[Settings]):
-    """A drawn home to practise in. Its alarm and its phone reach nobody."""
+    """A drawn home to practise in. Its phone reaches nobody."""
 
     title = "Virtual home"
     virtual = True
@@ -53,12 +55,10 @@ class VirtualHome(Output[Settings]):
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
         self._lock = threading.Lock()
-        self._appliances = {name: _appliance(name, kind, False) for name, kind in _KINDS.items()}
-        self._digits = ""
-        self._called = ""
+        self._appliances = {name: _appliance(name, False) for name in _FITTED}
         self._levels = {name: usual for name, (_, usual, _) in _LEVELS.items()}
-        self._room = "living"
-        self._move("go", self._room)
+        self._chair = VirtualChair()
+        self._move("go", "living")
 
     def appliances(self) -> Sequence[Appliance]:
         with self._lock:
@@ -68,6 +68,8 @@ class VirtualHome(Output[Settings]):
         with self._lock:
             if action.target == "phone":
                 return self._use_phone(action.command, action.argument)
+            if action.target == "voice":
+                return Outcome(Status.DONE, tr("Not spoken aloud"))
             if action.target == "patient":
                 return self._move(action.command, action.argument)
             if action.target in _LEVELS and action.command in _STEPS:
@@ -77,16 +79,21 @@ class VirtualHome(Output[Settings]):
                 return self._report(action.target, words)
             return self._switch(action.target, action.command)
 
+    def drive(self, chair: str, motion: Motion) -> None:
+        with self._lock:
+            self._chair.drive(motion)
+            self._appliances["patient"] = self._chair.appliance()
+
     def _switch(self, target: str, command: str) -> Outcome:
         if target in (f"garden-{number + 1}" for number in range(GARDEN_LAMPS)):
-            self._appliances.setdefault(target, _appliance(target, "light", False))
+            self._appliances.setdefault(target, _appliance(target, False))
         if target not in self._appliances:
             return Outcome(Status.FAILED, tr("No such appliance"))
         before = self._appliances[target]
         wanted = {"on": True, "off": False, "toggle": not before.active}
         if command not in wanted:
             return Outcome(Status.FAILED, tr("It cannot do that"))
-        self._appliances[target] = _appliance(target, before.kind, wanted[command])
+        self._appliances[target] = _appliance(target, wanted[command])
         return Outcome(Status.DONE, self._appliances[target].state)
 
     def _turn(self, target: str, step: int) -> Outcome:
@@ -97,42 +104,36 @@ class VirtualHome(Output[Settings]):
         return self._report(target, tr(words).format(level=self._levels[target]))
 
     def _report(self, target: str, state: str) -> Outcome:
-        self._appliances[target] = Appliance(target, _KINDS[target], state, True)
+        self._appliances[target] = replace(_appliance(target, True), state=state)
         return Outcome(Status.DONE, state)
 
     def _move(self, command: str, argument: str) -> Outcome:
-        """Moves the patient's marker: `go` to a room, or `step` through a door."""
-        room = argument if command == "go" else _ROOMS[self._room][1].get(argument, "")
-        if room not in _ROOMS:
+        """Puts the chair in another room: `go` to one, or `step` through a door."""
+        room = argument if command == "go" else _DOORS[self._chair.room].get(argument, "")
+        if room not in ROOMS:
             return Outcome(Status.FAILED, tr("No door that way"))
-        self._room, name = room, tr(_ROOMS[room][0])
-        self._appliances["patient"] = Appliance("patient", "position", name, False)
-        return Outcome(Status.DONE, name)
+        self._chair.place(room)
+        self._appliances["patient"] = chair = self._chair.appliance()
+        return Outcome(Status.DONE, chair.state)
 
-    def _use_phone(self, command: str, argument: str) -> Outcome:
-        if command == "digit":
-            if self._called or len(self._digits) >= MAX_DIGITS:
-                return Outcome(Status.FAILED, tr("Hang up first"))
-            self._digits += argument
-            self._appliances["phone"] = Appliance("phone", "phone", self._digits, False)
-            return Outcome(Status.DONE, self._digits)
-        if command == "clear":  # the dial pad opens, and what was half dialled before must go
-            self._digits = ""
-            self._appliances["phone"] = _appliance("phone", "phone", bool(self._called))
-            return Outcome(Status.DONE, tr("Dial a number"))
-        if command not in ("call", "dial", "off"):
+    def _use_phone(self, command: str, number: str) -> Outcome:
+        calling = self._appliances["phone"].active
+        if command == "off":
+            self._appliances["phone"] = _appliance("phone", False)
+            return Outcome(Status.DONE, tr("Call ended") if calling else "")
+        if command != "call":
             return Outcome(Status.FAILED, tr("It cannot do that"))
-        number = self._digits if command == "dial" else argument
-        # The key that began a call also ends it.
-        ending = command == "off" or (bool(self._called) and number in ("", self._called))
-        if not (ending or number):
-            return Outcome(Status.FAILED, tr("No number to call"))
-        was_calling, self._called, self._digits = bool(self._called), "" if ending else number, ""
-        self._appliances["phone"] = _appliance("phone", "phone", not ending)
-        if ending:
-            return Outcome(Status.DONE, tr("Call ended") if was_calling else "")
+        if calling or not number:
+            return Outcome(
+                Status.FAILED, tr("Hang up first") if number else tr("No number to call")
+            )
+        self._appliances["phone"] = _appliance("phone", True)
         return Outcome(Status.DONE, tr("Calling (practice only)"))
 
 
-def _appliance(name: str, kind: str, active: bool) -> Appliance:
-    return Appliance(name, kind, tr(_WORDS.get(kind, ("Off", "On"))[active]), active)
+def _appliance(target: str, active: bool) -> Appliance:
+    kind, name, room = _FITTED.get(target, ("light", target, "hall"))
+    commands = {"phone": ("call", "off"), "voice": ("say",)}.get(kind, ("toggle", "on", "off"))
+    commands += tuple(_STEPS) * (target in _LEVELS)
+    state = tr(_WORDS.get(kind, ("Off", "On"))[active])
+    return Appliance(target, kind, state, active, tr(name), tr(ROOMS[room][0]), commands)

@@ -72,6 +72,10 @@ class _Blinking(Paradigm[BlinkTiming]):
     def needs(self) -> tuple[str, ...]:
         return ("blink",)
 
+    @property
+    def rousers(self) -> tuple[str, ...]:
+        return ("double_blink",)
+
     @abstractmethod
     def groups(self, board: Board) -> list[Group]: ...
 

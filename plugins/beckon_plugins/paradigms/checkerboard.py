@@ -18,9 +18,8 @@ class Checkerboard(FlashingParadigm):
     def stages(self, board: Board, rng: np.random.Generator) -> Stages:
         grids = []
         for colour in (0, 1):
-            keys = [
-                k for k in range(len(board.keys)) if sum(divmod(k, board.columns)) % 2 == colour
-            ]
-            grids.append(lines(rng.permutation(keys).tolist(), math.ceil(math.sqrt(len(keys)))))
+            keys = [k for k, cell in enumerate(board.cells()) if sum(cell) % 2 == colour]
+            width = max(math.ceil(math.sqrt(len(keys))), 1)  # gaps can leave a colour no key
+            grids.append(lines(rng.permutation(keys).tolist(), width))
         (white_rows, white_columns), (black_rows, black_columns) = grids
         return [white_rows, black_rows, white_columns, black_columns]

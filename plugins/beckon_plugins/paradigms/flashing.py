@@ -24,6 +24,13 @@ from beckon.api import (
 Group = tuple[int, ...]
 Stages = Sequence[Sequence[Group]]
 
+RECOVERY_S = 0.7  # a P300 that follows another sooner than this is much weaker
+
+
+def spaced(interval_s: float, groups: int) -> float:
+    """The interval, stretched for so few groups that each would light again too soon."""
+    return max(interval_s, RECOVERY_S / max(groups - 1, 2))
+
 
 def lines(keys: Sequence[int], width: int) -> tuple[list[Group], list[Group]]:
     """The rows and the columns of `keys` laid out `width` to a row."""
@@ -33,7 +40,7 @@ def lines(keys: Sequence[int], width: int) -> tuple[list[Group], list[Group]]:
 
 def grid_lines(board: Board) -> list[Group]:
     """A board's rows and columns, less any that holds every key and so tells nothing."""
-    rows, columns = lines(range(len(board.keys)), board.columns)
+    rows, columns = board.lines()
     return [line for line in rows + columns if len(line) < len(board.keys)]
 
 
@@ -94,6 +101,7 @@ class FlashingParadigm(Paradigm[Timing]):
         if timing.preparation_s:
             frames.append(Frame(Phase.DARK, timing.preparation_s))
         plan = [self.stages(board, rng) for _ in range(rounds)]
+        gap_s += spaced(flash_s + gap_s, sum(map(len, plan[0]))) - (flash_s + gap_s)
         for group in random_order(plan, flash_s + gap_s, rng):
             frames += [Frame(Phase.DARK, flash_s, lit=group), Frame(Phase.DARK, gap_s)]
         return frames

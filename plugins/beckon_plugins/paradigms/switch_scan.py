@@ -19,7 +19,7 @@ from beckon.api import (
     Trial,
     tr,
 )
-from beckon_plugins.paradigms.flashing import Group, lines
+from beckon_plugins.paradigms.flashing import Group
 from beckon_plugins.paradigms.script import NOTHING, Log, ScriptedTrial, Steps, choose, play
 
 PASSES = 2
@@ -63,6 +63,10 @@ class SwitchScan(Paradigm[Scanning]):
         return (_CALIBRATIONS[trigger],) if trigger in _CALIBRATIONS else ()
 
     @property
+    def rousers(self) -> tuple[str, ...]:
+        return (self.settings.trigger, "switch")
+
+    @property
     def spoken(self) -> bool:
         return self.settings.spoken
 
@@ -70,7 +74,7 @@ class SwitchScan(Paradigm[Scanning]):
         return ScriptedTrial(self._script(board), self.settings.rest_s)
 
     def _script(self, board: Board) -> Steps[Belief]:
-        rows, _ = lines(range(len(board.keys)), board.columns)
+        rows, _ = board.lines()
         group: Group | None = rows[0]
         if len(rows) > 1:
             group = yield from self._offer(board, rows * PASSES)
@@ -86,7 +90,8 @@ class SwitchScan(Paradigm[Scanning]):
         """The group that was on offer when the patient responded, however late that is known."""
         log, frames = Log(), [Frame(Phase.PREVIEW, LEAD_IN_S)]
         for group in groups:
-            words = f"{prompt} {', '.join(tr(board.keys[item].label) for item in group)}".strip()
+            labels = filter(None, (board.keys[item].label for item in group))
+            words = f"{prompt} {', '.join(labels)}".strip()
             say = words if self.settings.spoken else ""
             seconds = self.settings.dwell_s + SPEECH_S_A_LETTER * len(say)
             frames.append(

@@ -22,9 +22,9 @@ from beckon.api import (
     random_order,
     tr,
 )
+from beckon_plugins.paradigms.flashing import spaced
 from beckon_plugins.paradigms.script import NOTHING, Log, ScriptedTrial, Steps, play
 
-RECOVERY_S = 0.7
 GAZE_JUDGED_S = 1.0
 ASIDE_DEG = 1.5  # nearer to the centre than this is neither pane
 
@@ -56,12 +56,14 @@ class TwoPane(Paradigm[TwoPaneTiming]):
         return ("gaze", "p300")
 
     def arrange(self, home: Board, current: Board) -> Board:
-        commands = () if current.id == home.id else current.keys
+        panes = (home,) if current.id == home.id else (home, current)
+        columns = max(pane.columns for pane in panes)
         return Board(
             id=current.id,
-            rows=max(home.rows, current.rows),
-            columns=max(home.columns, current.columns),
-            keys=home.keys + commands,
+            rows=max(pane.rows for pane in panes),
+            columns=columns,
+            keys=tuple(key for pane in panes for key in pane.keys),
+            places=tuple(down * columns + across for p in panes for down, across in p.cells()),
             split=len(home.keys),
         )
 
@@ -89,7 +91,8 @@ class TwoPane(Paradigm[TwoPaneTiming]):
         if not (side and pane):
             return NOTHING
         frames = self._flashes(pane, self.settings.repetitions, rng)
-        tally = Tally(len(pane), len(frames) // 2, stopping)
+        prior = stopping.prior[pane.start : pane.stop]
+        tally = Tally(len(pane), len(frames) // 2, stopping.changed(prior=prior))
         news = yield Belief(frames=frames, go_home=side < 0)
         while True:
             log.note(news)
@@ -109,7 +112,7 @@ class TwoPane(Paradigm[TwoPaneTiming]):
     def _flashes(self, pane: range, rounds: int, rng: np.random.Generator) -> list[Frame]:
         """Slowed, in a small menu, until no key lights twice within 700 ms."""
         usual_s = (self.settings.flash_ms + self.settings.gap_ms) / 1000
-        interval_s = max(usual_s, RECOVERY_S / max(len(pane) - 1, 2))
+        interval_s = spaced(usual_s, len(pane))
         flash_s = interval_s * self.settings.flash_ms / 1000 / usual_s
         order = random_order([[[(item,) for item in pane]]] * rounds, interval_s, rng)
         gap = Frame(Phase.DARK, interval_s - flash_s)

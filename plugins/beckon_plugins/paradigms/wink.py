@@ -1,14 +1,17 @@
 """One eye moves the highlight, and the other selects."""
 
+from collections.abc import Sequence
 from typing import Literal
 
 import numpy as np
 from pydantic import Field
 
 from beckon.api import Belief, Board, Frame, Gesture, Paradigm, Phase, Settings, Stopping, Trial, tr
+from beckon_plugins.paradigms.flashing import Group
 from beckon_plugins.paradigms.script import NOTHING, Log, ScriptedTrial, Steps, choose, play
 
 REMINDER_S = 4.0
+ROWS_FIRST_ABOVE = 15  # keys, so that a letter does not take dozens of winks
 
 
 class Winking(Settings):
@@ -37,20 +40,36 @@ class Wink(Paradigm[Winking]):
     def needs(self) -> tuple[str, ...]:
         return ("wink",)
 
+    @property
+    def rousers(self) -> tuple[str, ...]:
+        return self._winks()
+
     def begin(self, board: Board, stopping: Stopping, rng: np.random.Generator) -> Trial:
         return ScriptedTrial(self._script(board), self.settings.rest_s)
 
-    def _script(self, board: Board) -> Steps[Belief]:
+    def _winks(self) -> tuple[str, str]:
+        """The one that selects, and the one that moves."""
         left_moves = self.settings.moves == "left"
-        move, select = ("wink_left", "wink_right") if left_moves else ("wink_right", "wink_left")
+        return ("wink_right", "wink_left") if left_moves else ("wink_left", "wink_right")
+
+    def _script(self, board: Board) -> Steps[Belief]:
+        group: Group | None = tuple(range(len(board.keys)))
+        if len(board.keys) > ROWS_FIRST_ABOVE:
+            group = yield from self._pick(board.lines()[0])
+        if group:
+            group = yield from self._pick([(item,) for item in group])
+        return choose(group[0], len(board.keys)) if group else NOTHING
+
+    def _pick(self, groups: Sequence[Group]) -> Steps[Group | None]:
+        select, move = self._winks()
         words = (
             tr("Left wink moves, right wink selects")
-            if left_moves
+            if move == "wink_left"
             else tr("Right wink moves, left wink selects")
         )
-        item = -1
+        place = -1
         while True:
-            log, lit = Log(), (item,) * (item >= 0)
+            log, lit = Log(), groups[place] if place >= 0 else ()
             frame = Frame(Phase.SCAN, REMINDER_S, lit, text=words, asks=(select, move))
             wink = yield from play(
                 log,
@@ -58,8 +77,8 @@ class Wink(Paradigm[Winking]):
                 until=lambda news: isinstance(news, Gesture) and news.kind in (move, select),
             )
             if not isinstance(wink, Gesture):
-                return NOTHING
+                return None
             if wink.kind == move:
-                item = (item + 1) % len(board.keys)
+                place = (place + 1) % len(groups)
             elif log.flashes and wink.peak > log.flashes[0].time:  # made after the key was seen
-                return choose(item, len(board.keys))
+                return lit

@@ -1,7 +1,8 @@
 import pytest
 
 import beckon_resources
-from beckon.boards.board import BoardSet, harmless_boards, load_boards
+from beckon.boards.board import BoardSet
+from beckon.boards.shipped import harmless_boards, load_boards
 from beckon.errors import BeckonError
 
 

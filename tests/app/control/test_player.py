@@ -1,7 +1,7 @@
 import pytest
 
 from beckon.api import Frame, Phase, Scene
-from beckon.boards.board import load_boards
+from beckon.boards.shipped import load_boards
 from beckon.control.player import Player
 
 SCENES = [Scene(load_boards("home").home, Frame(Phase.DARK, 0.1), index) for index in range(4)]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from beckon.api import Flash, FlashScore, Outcome, Phase, Sound, Status, Stopping
-from beckon.boards.board import load_boards
+from beckon.boards.shipped import load_boards
 from beckon.control.cued import CuedTask
 from beckon.control.engine import Engine
 from beckon.control.events import Acted, Discarded, Finished, Hold, Progress, Selection, Show

@@ -37,7 +37,7 @@ class CalibratePage(Page):
         super().__init__(workspace)
         self.steps: dict[str, Step] = {}
         self._route: list[str] = []
-        self._shown_for: int | None = None
+        self._shown_for: object = None
         self._edited = False
         self.control, self.problem = ControlForm(), Banner()
         self.control.edited.connect(self._on_edit)
@@ -84,9 +84,11 @@ class CalibratePage(Page):
 
     def refresh(self) -> None:
         patient, calibrations = self.workspace.patient, self.workspace.calibrations
-        if patient and patient.id != self._shown_for:
-            self._shown_for, self._edited = patient.id, False
+        stored = (patient.id, patient.profile.control) if patient else None
+        if patient and stored != self._shown_for and not (self._edited and self._shown_for):
+            self._shown_for, self._edited = stored, False
             self.control.show_control(patient.profile.control)
+        self.control.board.setEnabled(not (patient and patient.profile.home.boards))
         selected = self.history.currentRow()
         self.history.fill([_history_row(calibration) for calibration in calibrations])
         self.history.selectRow(max(selected, 0))

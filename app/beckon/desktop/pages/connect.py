@@ -1,6 +1,6 @@
 """Connect: pick a device, say where its inputs are, and watch the signal."""
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QComboBox, QGridLayout, QStackedLayout, QWidget
 
 from beckon.control.events import Connected
@@ -11,6 +11,7 @@ from beckon.desktop.workspace import Workspace
 from beckon.errors import BeckonError
 from beckon.registry import DEVICES
 from beckon.signals import montage
+from beckon.signals.delivery import BURSTY_S
 from beckon.signals.sites import POSITIONS
 from beckon.signals.stream import Role
 from beckon_resources import tr
@@ -37,7 +38,16 @@ class ConnectPage(Page):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.device = PluginPicker(tr("Device"), DEVICES)
-        self.problem = Banner()
+        self.device.look_up_with(workspace.lookups)
+        self.problem, self.bursts, self.delivery = (
+            Banner(),
+            Banner(),
+            label(role="muted", wrap=True),
+        )
+        self.fix_button = button(tr("Apply the fix"), self._fix_bursts)
+        self._counting = QTimer(self, interval=1000)
+        self._counting.timeout.connect(self._show_delivery)
+        self._counting.start()
         self.inputs: dict[str, tuple[QComboBox, QComboBox]] = {}
         self._inputs_area = scrolling(column())
         self._device_card = card(tr("Device"), (scrolling(column(self.device, STRETCH)), 1))
@@ -47,6 +57,7 @@ class ConnectPage(Page):
                 tr("Say where each input's electrode is, and what it records."), "muted", wrap=True
             ),
             (self._inputs_area, 1),
+            self.delivery,
         )
         self.scope = LiveScope(self.connection)
         waiting = label(tr("The live signal appears here once you connect."), "muted")
@@ -62,7 +73,9 @@ class ConnectPage(Page):
             tr("Next: Electrodes"), lambda: self.go_to("electrodes"), "primary"
         )
         self.set_content(
-            row(side, (card("", (self._signal, 1)), 1)), self.connect_button, self.next_button
+            row(side, (card("", row((self.bursts, 1), self.fix_button), (self._signal, 1)), 1)),
+            self.connect_button,
+            self.next_button,
         )
         self._shown_for: int | None = None
         self.connection.happened.connect(self._follow)
@@ -85,6 +98,30 @@ class ConnectPage(Page):
         self._montage_card.setVisible(connected)
         self._montage_card.setEnabled(idle)
         self._signal.setCurrentIndex(int(connected))
+        self._show_delivery()
+
+    def _show_delivery(self) -> None:
+        connection, delivery = self.connection, self.connection.delivery
+        words = tr("Lost samples: {lost} ({share:.1%}).").format(
+            lost=connection.lost, share=connection.lost / max(connection.samples, 1)
+        )
+        every = tr("Samples arrive every {ms:.0f} ms.")
+        pace = every.format(ms=1000 * delivery.burst_s) if delivery else ""
+        self.delivery.setText(f"{words} {pace}")
+        remedy = delivery.remedy if delivery else None
+        if delivery and delivery.burst_s > BURSTY_S:
+            advice = remedy.words if remedy else tr("Every selection will be that much slower.")
+            self.bursts.show_message(Level.WARNING, advice, pace)
+        else:
+            self.bursts.hide()
+        self.fix_button.setVisible(bool(remedy and remedy.apply))
+
+    def _fix_bursts(self) -> None:
+        delivery = self.connection.delivery
+        if delivery and delivery.remedy and delivery.remedy.apply:
+            self.workspace.lookups.run(
+                delivery.remedy.apply, lambda _: self.connection.ask(lambda rig: rig.link.retime())
+            )
 
     def may_leave(self) -> bool:
         # A montage that is half changed is not in force, and must not seem to be.
@@ -93,7 +130,7 @@ class ConnectPage(Page):
     def _connect_or_disconnect(self) -> None:
         self.problem.hide()
         if self.connection.active:
-            self.connection.close()
+            self.workspace.disconnect_device()
             return
         try:
             choice = self.device.choice()

@@ -1,5 +1,8 @@
 """Electrodes: impedance is swept for as long as the page is in view."""
 
+from collections.abc import Callable
+from functools import partial
+
 from PySide6.QtGui import QHideEvent
 
 from beckon.control.events import Connected, ContactRead
@@ -25,6 +28,7 @@ class ElectrodesPage(Page):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self._sweeping, self._measuring = False, ""
+        self.verdict = Level.NONE  # the worst contact, once each has been measured
         kinds = {Electrode.GEL: tr("Gel"), Electrode.SALINE: tr("Saline"), Electrode.DRY: tr("Dry")}
         words = tr("{kind}: up to {limit:g} kΩ")
         self.kind = combo(
@@ -39,7 +43,8 @@ class ElectrodesPage(Page):
         self.table = Table(
             tr("Contacts"), [tr("Site"), tr("Contact"), tr("Measured"), tr("What to do")]
         )
-        self.next_button = button(tr("Next: Calibrate"), lambda: self.go_to("calibrate"), "primary")
+        self.next_button = button("", lambda: self._next(), "primary")
+        self.lead_on()
         views = row((card("", (self.head, 1)), 4), (card("", (self.table, 1)), 5))
         self.set_content(
             column(self.summary, (views, 1)),
@@ -49,7 +54,15 @@ class ElectrodesPage(Page):
         )
         self.connection.happened.connect(self._follow)
 
+    def lead_on(self, words: str = "", then: Callable[[], None] | None = None) -> None:
+        """Where the main button goes: to Calibrate, unless told otherwise."""
+        self.next_button.setText(words or tr("Next: Calibrate"))
+        self._next: Callable[[], None] = then or partial(self.go_to, "calibrate")
+
     def need(self) -> Need | None:
+        if self.connection.active and not self.connection.device:
+            words = tr("Waiting for the device. Switch it on, and check its dongle or cable.")
+            return Need(words, tr("Go to Connect"), "connect")
         return self.need_patient() or self.need_device()
 
     def hideEvent(self, event: QHideEvent) -> None:
@@ -83,6 +96,9 @@ class ElectrodesPage(Page):
         self._summarise(levels, device.measures_contact)
 
     def _summarise(self, levels: dict[str, Level], measures_contact: bool) -> None:
+        found = set(levels.values())
+        order = (Level.NONE, Level.BAD, Level.WARNING, Level.GOOD)
+        self.verdict = next(level for level in order if level in found)
         if self._sweeping:
             how = tr(
                 "Each electrode is measured in turn, again and again, while this page is open."
@@ -117,6 +133,10 @@ class ElectrodesPage(Page):
 
 
 def _reading(contact: Contact) -> str:
+    if contact.rating:
+        return {Grade.GOOD: tr("good"), Grade.FAIR: tr("fair"), Grade.POOR: tr("poor")}[
+            contact.rating
+        ]
     if contact.kohm is None:
         return tr("railed")
     return f"{contact.kohm:.1f} kΩ" if contact.kohm < 100 else f"{contact.kohm:.0f} kΩ"

@@ -1,12 +1,15 @@
 """Home: start, pause and stop home mode, and watch it."""
 
+from typing import Any
+
 from beckon.control import workflow
 from beckon.control.events import Hold
 from beckon.desktop.home_monitor import HomeMonitor
+from beckon.desktop.lock_form import CarerUnlock
 from beckon.desktop.monitor_picker import MonitorPicker
 from beckon.desktop.pages.page import Need, Page
 from beckon.desktop.patient_window import LEAVE_CHORD
-from beckon.desktop.words import when
+from beckon.desktop.words import sos_plan, when
 from beckon.desktop.workspace import Workspace
 from beckon.errors import BeckonError
 from beckon_resources import tr
@@ -26,11 +29,12 @@ class HomePage(Page):
         self.screen_picker = MonitorPicker(workspace)
         self.start_button = button(tr("Start home mode"), workspace.start_home, "primary")
         self.pause_button = button("", self._pause_or_resume)
-        self.stop_button = button(tr("Stop"), self.connection.stop_session, symbol="stop")
-        self.warning = Banner()
+        self.stop_button = button(tr("Stop"), workspace.stop_session, symbol="stop")
+        self.warning, self.unlock = Banner(), CarerUnlock(workspace)
+        self._checked: tuple[object, Any, bool] = (None, None, False)
         self.footnote = label(role="muted", wrap=True)
         self.set_content(
-            column(self.warning, (self.monitor, 1), self.footnote, spacing=8),
+            column(self.warning, self.unlock, (self.monitor, 1), self.footnote, spacing=8),
             self.screen_picker,
             self.start_button,
             self.pause_button,
@@ -39,7 +43,7 @@ class HomePage(Page):
         workspace.patient_chosen.connect(self.monitor.clear_selections)
 
     def need(self) -> Need | None:
-        if self.connection.running("home"):
+        if self.connection.running("home") or self.workspace.keeper.keeping:
             return None
         if self.connection.session:
             return Need(tr("A calibration is running."), tr("Go to Calibrate"), "calibrate")
@@ -54,13 +58,15 @@ class HomePage(Page):
         return self.need_patient() or self.need_device()
 
     def refresh(self) -> None:
-        running, paused = self.connection.running("home"), Hold.PAUSED in self.connection.holds
+        running = self.connection.running("home") or self.workspace.keeper.keeping
+        paused = Hold.PAUSED in self.connection.holds
         for control in (self.screen_picker, self.start_button):
             control.setVisible(not running)
         for control in (self.pause_button, self.stop_button):
             control.setVisible(running)
         self.pause_button.setText(tr("Resume") if paused else tr("Pause"))
         restyle(self.pause_button, "role", "primary" if paused else "")
+        self.unlock.refresh()
         try:
             self._describe(running)
         except BeckonError as error:
@@ -71,7 +77,10 @@ class HomePage(Page):
         if not (patient and ready):
             return
         control, paradigm = ready.control, workflow.paradigm_of(ready.control)
-        boards = workflow.boards_for(patient.profile, control)
+        if self._checked[0] != (plan := (patient.profile, control, self.workspace.viewing())):
+            boards = workflow.boards_for(patient.profile, control)
+            self._checked = plan, boards, workflow.check_flashes(control, boards, plan[2])
+        _, boards, mended = self._checked
         self.monitor.board.errands = self.workspace.presenter.window.errands = boards.errands
         if not running:
             self.monitor.show_idle(paradigm.arrange(boards.home, boards.home), tr("Not started"))
@@ -88,13 +97,12 @@ class HomePage(Page):
             ),
             tr("{chord} pauses and leaves the fullscreen window.").format(chord=LEAVE_CHORD),
         ]
+        help_ = self.connection.household.help
+        notes.append(sos_plan(patient.profile, self.connection.appliances, help_.practising)[1])
+        if mended:
+            notes.append(tr("Short pauses keep the flashing within the limit for seizures."))
         if control != patient.profile.control:
             notes.append(tr("The newly chosen way of control applies once it is calibrated."))
-        if any(
-            k.contact is not None and k.contact >= len(patient.profile.contacts)
-            for k in boards.keys
-        ):
-            notes.append(tr("A contact key has no number: add one under Patients."))
         self.footnote.setText(" ".join(notes))
 
     def _pause_or_resume(self) -> None:

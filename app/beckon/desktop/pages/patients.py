@@ -135,6 +135,8 @@ class PatientsPage(Page):
     def _new(self) -> None:
         if self.may_leave():
             self.workspace.choose(None)
+            if self.workspace.patient:
+                return  # an alarm is sounding
             self._show_patient()
             self._adding = True
             self.search.clear()
@@ -162,6 +164,10 @@ class PatientsPage(Page):
             self._refuse(str(error))
             return False
         self._edited = False
+        if patient and profile.control != patient.profile.control:
+            self.workspace.warn(
+                tr("A way of control that does not flash has been chosen. Calibrate it next.")
+            )
         if patient:
             self.workspace.save(replace(patient, profile=profile))
             self._show_patient()

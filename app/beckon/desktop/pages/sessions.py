@@ -75,6 +75,7 @@ def _row(session: Session) -> tuple[str, str, str, str, str, tuple[Level, str]]:
         "home": tr("Home mode"),
         "check": tr("Check"),
         "tryout": tr("Try-out"),
+        "enrolment": tr("Lock enrolment"),
     }
     return (
         str(session.id),

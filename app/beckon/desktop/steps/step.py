@@ -7,12 +7,12 @@ from typing import ClassVar, TypeVar
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QStackedWidget
 
+from beckon.boards.viewing import Viewing
 from beckon.control import calibrating
 from beckon.control.cued import CuedTask
 from beckon.control.events import SessionBegan, SessionEnded
-from beckon.control.plans.gaze import Viewing
 from beckon.control.rig import Rig
-from beckon.desktop.patient_window import find_screen
+from beckon.desktop.patient_window import find_screen, viewing_on
 from beckon.desktop.steps.cueing import Cueing
 from beckon.desktop.steps.instructions import Instructions
 from beckon.desktop.steps.result_view import ResultView
@@ -22,6 +22,7 @@ from beckon.desktop.words import duration
 from beckon.desktop.workspace import Workspace
 from beckon.errors import BeckonError
 from beckon.fitting.model import Model, load_model
+from beckon.fitting.training import SIGNAL_OF
 from beckon.records.profile import Control, Profile
 from beckon.records.sessions import Session
 from beckon.records.store import Calibration, Patient
@@ -77,11 +78,17 @@ class Step(QStackedWidget):
             return [tr("No electrode is near the eyes. Add Fp1, Fp2 or an EOG pair under Connect.")]
         return []
 
+    def _all_cautions(self, profile: Profile) -> list[str]:
+        if (device := self.workspace.connection.device) and self.kind in SIGNAL_OF:
+            try:
+                calibrating.sites_for(self.kind, profile.control, device.stream)
+            except BeckonError as error:
+                words = tr("{reason} Place an electrode there, or choose other electrodes.")
+                return [words.format(reason=error)]
+        return self.cautions(profile)
+
     def viewing(self, profile: Profile) -> Viewing:
-        size = find_screen(profile.equipment.monitor).physicalSize()
-        if size.isEmpty():  # the monitor does not say
-            return Viewing(profile.viewing_distance_cm)
-        return Viewing(profile.viewing_distance_cm, size.width() / 10, size.height() / 10)
+        return viewing_on(find_screen(profile.equipment.monitor), profile.viewing_distance_cm)
 
     def begin(self) -> None:
         """Show the instructions for a new calibration."""
@@ -98,7 +105,7 @@ class Step(QStackedWidget):
             self.abandoned.emit()
             return
         length = self.length(patient.profile, task)
-        self.instructions.show_task(task, self.script(task), length, self.cautions)
+        self.instructions.show_task(task, self.script(task), length, self._all_cautions)
         self.setCurrentWidget(self.instructions)
 
     def start(self) -> None:

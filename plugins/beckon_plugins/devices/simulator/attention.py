@@ -60,7 +60,7 @@ class Attention:
             return 0.0, 0.0
         item = keys.index(self.intent or "")
         right = item >= board.split
-        down, across = divmod(item - board.split * right, board.columns)
+        down, across = board.cells()[item]
         x, y = (across + 0.5) / board.columns - (not right), 0.5 - (down + 0.5) / board.rows
         return (PANE_DEG * x + (2 if right else -2), PANE_DEG * y)
 
@@ -75,7 +75,11 @@ class Attention:
             if self._has_tried and self._errands:
                 self._errands.popleft()
             self._has_tried = False
-        elif frame.phase != Phase.NOTICE and not self._calibrating:
+        elif frame.phase == Phase.STILL:
+            return self._do(frame.asks[0], at) if self._errands else Reaction()
+        elif frame.phase not in (Phase.NOTICE, Phase.ACT) and not self._calibrating:
+            if scene.asleep and self._errands and self._errands[0] not in keys:
+                self._errands.appendleft("wake" if "wake" in keys else "yes")
             while self._errands and self._errands[0] not in keys:
                 self._errands.popleft()  # a wrong turn has led to a board without this key
             self._has_tried |= bool(frame.lit)

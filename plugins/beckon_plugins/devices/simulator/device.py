@@ -11,6 +11,7 @@ from beckon.api import (
     Channel,
     Contact,
     Packet,
+    Phase,
     Role,
     Scene,
     Settings,
@@ -19,7 +20,7 @@ from beckon.api import (
     tr,
 )
 from beckon_plugins.devices.simulator.attention import Attention
-from beckon_plugins.devices.simulator.face import GESTURES, Face
+from beckon_plugins.devices.simulator.face import GESTURES, STATE_S, STATES, Face
 from beckon_plugins.devices.simulator.head import Head
 
 # In order of worth for P300, so that a smaller cap keeps the best.
@@ -132,15 +133,20 @@ class Simulator(SimulatedDevice[SimulatorSettings]):
 
     def run_errands(self, key_ids: Sequence[str]) -> None:
         self._attention.want(key_ids)
+        if self._scene and self._scene.frame.phase == Phase.STILL and self._started is not None:
+            self.watch(self._scene, self._started + self._seconds)  # no other frame will come
         self._aim(self._seconds)
 
     def look_at(self, key_id: str | None) -> None:
         self.run_errands([key_id] if key_id else [])
 
     def gesture(self, kind: str) -> None:
-        if kind not in GESTURES:
+        if kind in STATES:
+            self._face.keep_doing(kind, self._seconds, STATE_S)
+        elif kind in GESTURES:
+            self._face.gesture(kind, self._seconds + 0.3)
+        else:
             raise BeckonError(tr("The simulated patient cannot do {kind}.").format(kind=kind))
-        self._face.gesture(kind, self._seconds + 0.3)
 
     def _aim(self, at_s: float) -> None:
         if self._scene and (gaze := self._attention.gaze(self._scene)) and gaze != self._gaze:

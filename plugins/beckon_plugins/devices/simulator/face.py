@@ -9,7 +9,8 @@ WINK_UV = 170.0
 CLENCH_UV = 60.0
 CLENCH_S = 1.5
 DOUBLE_BLINK_GAP_S = 0.45
-GESTURES = ("blink", "double_blink", "wink_left", "wink_right", "jaw_clench")
+GESTURES = ("blink", "double_blink", "triple_blink", "wink_left", "wink_right", "jaw_clench")
+STATE_S = 10.0
 STATES = {"relaxed": (10.0, 9.0), "concentrating": (17.0, 6.0)}  # a rhythm's Hz and µV
 
 
@@ -32,8 +33,8 @@ class Face:
             self._head.bump(at_s, 0.1, size * WINK_UV * self._head.spread(0.55 * side, 0.85, 0.33))
             self._muscle(at_s - 0.2, 0.4, size * 14 * self._head.spread(0.8 * side, 0.5, 0.35))
         else:
-            for delay_s in (0, DOUBLE_BLINK_GAP_S)[: 1 + (kind == "double_blink")]:
-                self._head.blink(at_s + delay_s, size)
+            for number in range(GESTURES.index(kind) + 1):
+                self._head.blink(at_s + number * DOUBLE_BLINK_GAP_S, size)
 
     def look(self, at_s: float, angle_deg: float, vertical_deg: float) -> None:
         """A saccade leaves a lasting step, a little less than in proportion for a wide one."""

@@ -1,0 +1,1 @@
+"""Home mode: what follows from each selection."""

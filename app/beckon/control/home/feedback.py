@@ -1,0 +1,36 @@
+"""What the patient sees and hears after a selection."""
+
+from beckon.boards.frames import Frame, Phase, Sound
+from beckon.contracts.output import Status
+from beckon.control.events import Acted
+from beckon_resources import tr
+
+STEP_S = 0.8
+DONE_S = 1.5
+FAILURE_S = 3.0  # long enough to read why
+
+
+def step_frame(item: int | None, label: str) -> Frame:
+    """For a key that only leads on, such as a letter or a menu."""
+    return Frame(Phase.CHOSEN, STEP_S, marked=item, text=label, sound=Sound.DONE)
+
+
+def feedback_frame(report: Acted) -> Frame:
+    item, key, words = report.choice.item, report.choice.key, outcome_words(report)
+    if report.outcome.status != Status.DONE:
+        return Frame(Phase.FAILED, FAILURE_S, marked=item, text=words, sound=Sound.FAILED)
+    if key and key.action and key.action.command == "say":  # it has just been heard
+        return Frame(Phase.CHOSEN, STEP_S, marked=item, text=key.action.message)
+    return Frame(Phase.CHOSEN, DONE_S, marked=item, text=words, sound=Sound.DONE)
+
+
+def outcome_words(report: Acted) -> str:
+    """What the patient reads after an action, such as "Lamp: On"."""
+    plain = {
+        Status.DONE: tr("Done"),
+        Status.FAILED: tr("That did not work"),
+        Status.NOT_CONFIRMED: tr("Sent, but not confirmed"),
+    }
+    label = report.choice.key.label if report.choice.key else ""
+    news = report.outcome.detail not in ("", label)
+    return f"{label}: {report.outcome.detail if news else plain[report.outcome.status]}"

@@ -1,0 +1,34 @@
+"""Appliances: connect the outputs, and make boards from what they offer."""
+
+from PySide6.QtWidgets import QTabWidget
+
+from beckon.desktop.appliance_picker import AppliancePicker
+from beckon.desktop.help_form import HelpForm
+from beckon.desktop.lock_form import LockForm
+from beckon.desktop.outputs_form import OutputsForm
+from beckon.desktop.pages.page import Need, Page
+from beckon.desktop.workspace import Workspace
+from beckon_resources import tr
+from beckon_widgets.parts import button, holder, row
+
+
+class AppliancesPage(Page):
+    title = "Appliances"
+    symbol = "power-plug"
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self.outputs, self.picker = OutputsForm(workspace), AppliancePicker(workspace)
+        self.help, self.lock = HelpForm(workspace), LockForm(workspace)
+        self.tabs = QTabWidget()
+        self.tabs.addTab(holder(row((self.outputs, 1), (self.picker, 1))), tr("Home and phone"))
+        self.tabs.addTab(self.help, tr("SOS and sleep"))
+        self.tabs.addTab(self.lock, tr("Wheelchair lock"))
+        self.set_content(self.tabs, button(tr("Next: Boards"), lambda: self.go_to("boards")))
+
+    def need(self) -> Need | None:
+        return self.need_patient()
+
+    def refresh(self) -> None:
+        for part in (self.outputs, self.picker, self.help, self.lock):
+            part.refresh()

@@ -1,0 +1,89 @@
+"""A call for help. It lives outside any session, so it goes on whatever becomes of the signal."""
+
+import threading
+import time
+from collections.abc import Mapping, Sequence
+from enum import StrEnum
+from typing import Any
+
+from beckon.boards.board import SOS
+from beckon.contracts.output import Appliance, Output
+from beckon.household.ladder import Ladder
+from beckon.records.profile import Person, Profile
+from beckon_resources import tr
+
+PRACTICE_S = 15 * 60.0  # it ends by itself, so that it cannot be left on
+
+
+class Cause(StrEnum):
+    SOS = "sos"
+    LOST_CONTROL = "lost control"
+
+
+class Help:
+    """The alarm is active from a call until somebody acknowledges it. Any thread may use this."""
+
+    def __init__(self, outputs: Mapping[str, Output[Any]], profile: Profile | None) -> None:
+        self._outputs, self.profile = outputs, profile
+        self.causes: frozenset[Cause] = frozenset()
+        self._ladder: Ladder | None = None
+        self._practice_ends = 0.0
+        self._lock = threading.Lock()
+
+    @property
+    def contacts(self) -> Sequence[Person]:
+        return self.profile.contacts if self.profile else ()
+
+    @property
+    def practising(self) -> bool:
+        return time.monotonic() < self._practice_ends
+
+    @property
+    def on_the_phone(self) -> bool:
+        ladder = self._ladder
+        return bool(ladder and ladder.on_the_phone)
+
+    def practise(self, practising: bool) -> None:
+        self._practice_ends = time.monotonic() + PRACTICE_S * practising
+
+    def call(self, cause: Cause, remote: bool) -> None:
+        """Without `remote`, or in practice, only this computer sounds."""
+        with self._lock:
+            self.causes |= {cause}
+            if self._ladder and self._ladder.acknowledged_by:
+                self._ladder = None  # they have not come, so it starts again
+            if remote and self.profile and not (self._ladder or self.practising):
+                self._ladder = Ladder(self._outputs, self.profile, self._message)
+
+    def settle(self, cause: Cause) -> None:
+        self._keep(self.causes - {cause})
+
+    def clear(self) -> None:
+        self._keep(frozenset())
+
+    def appliance(self) -> Appliance:
+        ladder, calling = self._ladder, bool(self.causes)
+        if ladder and ladder.acknowledged_by:
+            calling, state = False, tr("{name} knows").format(name=ladder.acknowledged_by)
+        elif ladder:
+            state = ladder.progress
+        elif self.practising:
+            state = tr("Practice alarm") if calling else tr("Practice")
+        else:
+            state = tr("Alarm sounding here") if calling else ""
+        return Appliance(SOS.target, "alarm", state, calling, tr("SOS"), commands=("on",))
+
+    def _keep(self, causes: frozenset[Cause]) -> None:
+        with self._lock:
+            self.causes = causes
+            if self._ladder and not causes:
+                self._ladder.stop()
+                self._ladder = None
+
+    def _message(self) -> str:
+        words = (
+            tr("This is Beckon. {name} has called for help.")
+            if Cause.SOS in self.causes
+            else tr("This is Beckon. {name} has lost control of the system and needs you.")
+        )
+        return words.format(name=self.profile.name if self.profile else "")

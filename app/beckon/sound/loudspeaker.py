@@ -1,0 +1,61 @@
+"""Sends samples to the process that plays them, and starts that anew after any fault."""
+
+import subprocess
+import threading
+from contextlib import suppress
+
+import numpy as np
+from numpy.typing import NDArray
+
+from beckon import relaunch
+from beckon.errors import BeckonError
+from beckon_resources import tr
+
+ANSWER_WITHIN_S = 15.0
+
+
+class Loudspeaker:
+    def __init__(self) -> None:
+        self._process: subprocess.Popen[bytes] | None = None
+        self._lock = threading.Lock()
+
+    def play(self, samples: NDArray[np.int16], rate_hz: int, wait: bool = False) -> None:
+        """Mono. No samples only checks that there is sound. Raises `BeckonError` if not."""
+        with self._lock:
+            process = self._process = self._process or subprocess.Popen(
+                relaunch.command(relaunch.SOUND),
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.DEVNULL,
+            )
+            watchdog = threading.Timer(ANSWER_WITHIN_S + len(samples) / rate_hz, process.kill)
+            watchdog.start()
+            answer = b""
+            if process.stdin and process.stdout:
+                with suppress(OSError):  # it has ended, and its last word says why
+                    process.stdin.write(b"%d %d %d\n" % (samples.nbytes, rate_hz, wait))
+                    process.stdin.write(samples.tobytes())
+                    process.stdin.flush()
+                answer = process.stdout.readline().strip()
+            watchdog.cancel()
+        if answer != b"ok":
+            self.close()
+            reasons = {
+                b"no-portaudio": tr("PortAudio is not installed (libportaudio2)."),
+                b"no-device": tr("No sound card or speaker was found."),
+            }
+            raise BeckonError(reasons.get(answer, tr("The sound system failed.")))
+
+    def close(self) -> None:
+        with self._lock:
+            process, self._process = self._process, None
+        if process:
+            with suppress(OSError):
+                if process.stdin:
+                    process.stdin.close()
+            process.stdin = None
+            try:
+                process.communicate(timeout=3)  # lets the last sound finish
+            except subprocess.TimeoutExpired:
+                process.kill()
+                process.communicate()
