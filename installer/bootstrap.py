@@ -13,8 +13,6 @@ import subprocess
 import sys
 from pathlib import Path
 
-from test_servers import install_home_assistant
-
 ROOT = Path(__file__).resolve().parent.parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
@@ -156,10 +154,10 @@ def test(arguments: list[str]) -> int:
         sys.exit("bootstrap: the tests cannot run until those packages are installed.")
     make_environment("[dev]")
     if isolated := namespace():
-        install_home_assistant(PYTHON)
+        call(PYTHON, ROOT / "installer" / "test_servers.py")
     if sys.platform == "linux" and shutil.which("Xvfb") and not missing(X11_LIBRARIES):
         os.environ["BECKON_TEST_XVFB"] = "1"
-    # Most of the time goes in waiting for windows and servers, so there are more workers than cores.
+    # Most of the time goes in waiting for windows and servers, so workers may outnumber cores.
     workers = ["-n", "3", "--dist", "loadfile"]
     command = [*isolated, str(PYTHON), "-m", "pytest", *workers, *arguments]
     return subprocess.run(command, cwd=ROOT).returncode

@@ -7,8 +7,8 @@ import numpy as np
 
 from beckon.api import Gesture, Outcome, Status, Stopping, Traits
 from beckon.boards.shipped import load_boards
-from beckon.control.events import Acted, Selection, Show
-from beckon.control.home import HomeTask
+from beckon.control.events import Acted, Order, Selection, Show
+from beckon.control.home.task import HomeTask
 from beckon.control.player import Player
 from beckon.decoding.blinks import BlinkCounter
 from beckon.registry import PARADIGMS
@@ -60,8 +60,8 @@ class Rehearsal:
                 self._player.play(event.scenes)
             elif isinstance(event, Selection) and event.key:
                 self.chosen.append(event)
-                if event.key.action:
-                    self._take(self.task.acted(Acted(self.now, event, Outcome(Status.DONE))))
+            elif isinstance(event, Order):
+                self._take(self.task.acted(Acted(self.now, event.choice, Outcome(Status.DONE))))
 
 
 def lights(scene, key_id):

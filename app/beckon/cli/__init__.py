@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NoReturn
 
-from beckon.cli import decode, demo, home, info, plugins, replay, sessions, train, workstation
 from beckon import __version__, relaunch
+from beckon.cli import decode, demo, home, info, plugins, replay, sessions, train, workstation
 from beckon.errors import BeckonError, describe
 
 COMMANDS = (demo, home, replay, train, decode, info, sessions, plugins)

@@ -53,7 +53,7 @@ class Link:
 
     def description(self) -> Connected:
         device = self.device
-        warnings = getattr(device.recording, "warnings", ())
+        warnings = device.recording.warnings if device.recording else ()
         return Connected(self.inputs, self.stream, device.source, device.measures_contact, warnings)
 
     def check_contact(self, channel: int) -> Contact | None:

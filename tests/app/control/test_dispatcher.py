@@ -2,26 +2,36 @@ import threading
 
 import pytest
 
-from beckon.api import Action, Outcome, Output, Settings, Source, Status
-from beckon.control.dispatcher import ANSWER_WITHIN_S, Dispatcher
-from beckon.control.events import Acted, Fault, Selection
+from beckon.api import Action, Appliance, Outcome, Output, Settings, Source, Status
+from beckon.control.dispatcher import Dispatcher
+from beckon.control.events import Acted, Fault, Order, Selection
+from beckon.household.household import Household
 from made_up import of_kind
 
 ACTION = Action(output="hub", target="door")
 
 
 class Hub(Output):
-    def __init__(self, behave=lambda: None):
+    def __init__(self, behave=lambda: None, reachable=True):
         super().__init__(Settings())
-        self.behave, self.performed = behave, []
+        self.behave, self.performed, self.reachable = behave, [], reachable
 
     def appliances(self):
-        return []
+        return [
+            Appliance("door", "lock", "Locked", False, reachable=self.reachable),
+            Appliance("line", "phone", "Ready", False, reachable=self.reachable),
+        ]
 
     def perform(self, action):
         self.performed.append(action)
         self.behave()
         return Outcome(Status.DONE)
+
+
+def sent(hub, action=ACTION, source=Source.LIVE, threaded=False):
+    dispatcher = Dispatcher(Household({"hub": hub} if hub else {}), source, threaded)
+    dispatcher.send(Order(Selection(0, 0), action), 0)
+    return dispatcher
 
 
 def statuses(events):
@@ -31,22 +41,35 @@ def statuses(events):
 @pytest.mark.parametrize("source", Source)
 def test_only_a_live_patient_reaches_a_real_output(source):
     hub, live = Hub(), source == Source.LIVE
-    dispatcher = Dispatcher({"hub": hub}, source, threaded=False)
-    dispatcher.send(Selection(0, 0), ACTION, 0)
-    assert statuses(dispatcher.collect(0)) == [Status.DONE if live else Status.FAILED]
+    assert statuses(sent(hub, source=source).collect(0)) == [Status.DONE if live else Status.FAILED]
     assert hub.performed == [ACTION] * live
 
 
+@pytest.mark.parametrize("source", Source)
+def test_only_a_live_patient_is_given_the_real_phone(source):
+    hub = Hub()
+    sent(hub, Action(output="any", target="phone", command="call", argument="1"), source)
+    assert [action.target for action in hub.performed] == ["line"] * (source == Source.LIVE)
+
+
+def test_a_phone_that_is_down_is_never_replaced_by_the_practice_one():
+    call = Action(output="any", target="phone", command="call", argument="1")
+    [report] = sent(Hub(reachable=False), call).collect(0)
+    assert report.outcome == Outcome(Status.FAILED, "Cannot be reached")
+
+
 def test_an_output_that_is_not_set_up_fails_at_once():
-    dispatcher = Dispatcher({}, Source.LIVE, threaded=True)
-    dispatcher.send(Selection(0, 0), ACTION, 0)
-    assert statuses(dispatcher.collect(0)) == [Status.FAILED]
+    assert statuses(sent(None, threaded=True).collect(0)) == [Status.FAILED]
+
+
+def test_nothing_is_sent_to_an_appliance_that_the_engine_has_not_seen():
+    hub = Hub()
+    assert statuses(sent(hub, ACTION.changed(target="gate")).collect(0)) == [Status.FAILED]
+    assert hub.performed == []
 
 
 def test_an_output_that_raises_fails_calmly_and_tells_the_clinician_why():
-    dispatcher = Dispatcher({"hub": Hub(lambda: 1 / 0)}, Source.LIVE, threaded=False)
-    dispatcher.send(Selection(0, 0), ACTION, 0)
-    fault, report = dispatcher.collect(0)
+    fault, report = sent(Hub(lambda: 1 / 0)).collect(0)
     assert isinstance(fault, Fault)
     assert "ZeroDivisionError" in fault.message
     assert report.outcome == Outcome(Status.FAILED)
@@ -55,12 +78,11 @@ def test_an_output_that_raises_fails_calmly_and_tells_the_clinician_why():
 def test_an_output_that_hangs_is_not_confirmed_and_nothing_queues_behind_it():
     entered, release = threading.Event(), threading.Event()
     hub = Hub(lambda: (entered.set(), release.wait(30)))
-    dispatcher = Dispatcher({"hub": hub}, Source.LIVE, threaded=True)
-    dispatcher.send(Selection(0, 0), ACTION, 0)
+    dispatcher = sent(hub, threaded=True)
     assert entered.wait(30)
     assert dispatcher.collect(1) == []
-    assert statuses(dispatcher.collect(ANSWER_WITHIN_S)) == [Status.NOT_CONFIRMED]
-    dispatcher.send(Selection(20, 1), ACTION, 20)
+    assert statuses(dispatcher.collect(hub.patience_s(ACTION))) == [Status.NOT_CONFIRMED]
+    dispatcher.send(Order(Selection(20, 1), ACTION), 20)
     assert statuses(dispatcher.collect(20)) == [Status.FAILED]
     release.set()
     assert (dispatcher.collect(99), hub.performed) == ([], [ACTION])

@@ -12,6 +12,7 @@ from beckon.control import events as ev
 from beckon.control.check import Standing
 from beckon.control.headless import headless
 from beckon.control.recorded import decode
+from beckon.household.household import Household
 from beckon.records import bdf, events_table
 from beckon.records.presets import control_from
 from beckon.records.profile import Control, Profile
@@ -56,7 +57,7 @@ def acted(events):
 
 
 def start_home(screen, calibrated):
-    outputs = workflow.virtual_outputs()
+    outputs = Household()
     workflow.start_home(screen.rig, calibrated.patient, [calibrated.calibration], outputs, seed=3)
 
 
@@ -120,7 +121,7 @@ def test_a_switch_goes_on_working_when_the_amplifier_does_not(store, fault):
         simulator(),
     )
     with headless(device, store.sessions) as screen:
-        workflow.start_home(screen.rig, patient, [], workflow.virtual_outputs())
+        workflow.start_home(screen.rig, patient, [], Household())
         device.fault = fault
         for _ in range(3):
             run_for(screen, 1.9)

@@ -8,7 +8,7 @@ from beckon.boards.shipped import load_boards
 from beckon.control.cued import CuedTask
 from beckon.control.engine import Engine
 from beckon.control.events import Acted, Discarded, Finished, Hold, Progress, Selection, Show
-from beckon.control.home import HomeTask
+from beckon.control.home.task import HomeTask
 from beckon.control.plans.p300 import p300_plan, plan_cues
 from beckon.registry import PARADIGMS
 from made_up import of_kind, stream_of

@@ -14,8 +14,8 @@ from PySide6.QtTest import QTest
 from beckon.api import Flash, Sound
 from beckon.control.events import Acted, Hold
 from beckon.desktop.sound import Speaker
-from beckon.desktop.sound_process import RATE_HZ
 from beckon.records.sessions import State
+from beckon.sound.tunes import RATE_HZ
 from clinician import click, pause, pick, wait_until
 
 CHORD = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.ShiftModifier
