@@ -16,7 +16,7 @@ from beckon.control.link import Link
 from beckon.control.recorded import FlashFeeder, RecordedTask, decode, recorded_board
 from beckon.fitting.train import train
 from beckon.fitting.training import prepare
-from beckon.records.reading import read_labelled_recording
+from beckon.records.reading import read_recording
 from beckon.settings import Choice
 from beckon.signals.montage import Placement
 from beckon_plugins.devices.brainflow import BrainFlow
@@ -217,7 +217,7 @@ def selections(events):
 
 def test_real_eeg_in_bursts_gives_the_same_selections_as_its_file(cyton, commands7):
     """Faster than real time, so flashes are placed by sample index and not by the sample clock."""
-    calibration, file = (read_labelled_recording(commands7(3, run=run)) for run in (1, 2))
+    calibration, file = (read_recording(commands7(3, run=run)) for run in (1, 2))
     file_model, model = (
         train(prepare("p300", [recording]), Choice(name="auto"))
         for recording in (calibration, at_250_hz(calibration))

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from beckon.api import BeckonError, Chunk, Contact, Grade, Recording, Span, Training
 from beckon.control.clock import SteppedClock
-from beckon.control.events import LinkChanged
+from beckon.control.events import Delivery, LinkChanged
 from beckon.control.link import Link
 from beckon.registry import DEVICES
 from beckon.signals.quality import Health, HealthWatch
@@ -144,6 +144,7 @@ def test_off_the_skin_is_a_dead_channel_on_a_live_link(plug):
             clock.now += 0.25
             end = link.count + RATE // 4
             wait_for(lambda end=end: events.extend(link.poll()) or link.count >= end)
+        events = [event for event in events if not isinstance(event, Delivery)]
         assert all(isinstance(event, Chunk) for event in events)
         for chunk in events:
             verdict = watch.feed(chunk) or verdict

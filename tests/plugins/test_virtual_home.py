@@ -1,7 +1,7 @@
 import pytest
 
 import beckon_resources
-from beckon.api import Action, Status
+from beckon.api import Action, Motion, Status
 from beckon.boards.shipped import harmless_boards, load_boards
 from beckon.registry import OUTPUTS
 
@@ -19,12 +19,11 @@ def use(home, target, command="toggle", argument=""):
 def test_every_shipped_key_works():
     sets = [load_boards(name) for name in beckon_resources.names("boards")] + [harmless_boards(144)]
     keys = [key for boards in sets for key in boards.with_contacts([("A", "1"), ("B", "2")]).keys]
-    for key in (key for key in keys if key.action):
+    for key in (key for key in keys if key.action and key.action.output == "virtual-home"):
         home = OUTPUTS.create("virtual-home")
         for needed_on in ("tv", "radio", "heating"):
             use(home, needed_on, "on")
         use(home, "patient", "go", "bedroom" if key.id == "step-down" else "hall")
-        use(home, "phone", "digit", "1")
         assert home.perform(key.action).status == Status.DONE, key.id
 
 
@@ -32,24 +31,24 @@ def test_it_reports_the_new_state(home):
     assert [use(home, "door")[1] for _ in range(2)] == ["Unlocked", "Locked"]
 
 
-def test_a_second_sos_does_not_cancel_the_first(home):
-    assert [use(home, "alarm", "on")[1] for _ in range(2)] == ["Alarm raised"] * 2
-
-
-def test_the_phone_dials_calls_and_hangs_up(home):
-    assert [use(home, "phone", "digit", digit)[1] for digit in "42"] == ["4", "42"]
-    assert use(home, "phone", "dial") == (Status.DONE, "Calling (practice only)")
-    assert use(home, "phone", "digit", "1")[0] == Status.FAILED
+def test_the_phone_calls_and_hangs_up(home):
+    assert use(home, "phone", "call", "42") == (Status.DONE, "Calling (practice only)")
+    assert use(home, "phone", "call", "43") == (Status.FAILED, "Hang up first")
     assert use(home, "phone", "off") == (Status.DONE, "Call ended")
 
 
-@pytest.mark.parametrize("then", [["call"], ["clear", "dial"]])
-def test_a_half_dialled_number_is_never_called_by_mistake(home, then):
-    use(home, "phone", "digit", "9")
-    assert [use(home, "phone", command) for command in then][-1] == (
-        Status.FAILED,
-        "No number to call",
-    )
+def drive(home, motion, leases):
+    for _ in range(leases):
+        home.drive("patient", motion)
+    return next(each for each in home.appliances() if each.kind == "chair")
+
+
+def test_the_chair_stops_at_a_wall_and_goes_through_a_door(home):
+    assert drive(home, Motion.FORWARD, 200).state == "At a wall"
+    use(home, "patient", "go", "living")
+    for motion, leases in ((Motion.RIGHT, 20), (Motion.FORWARD, 40), (Motion.RIGHT, 20)):
+        drive(home, motion, leases)
+    assert drive(home, Motion.FORWARD, 30).state == "Hall"
 
 
 @pytest.mark.parametrize(

@@ -45,7 +45,7 @@ def test_the_scope_really_draws_its_curves_and_keeps_a_spike(shown):
 
 @pytest.mark.parametrize(
     "name",
-    ["living-light", "bedroom-light", "tv", "blinds", "door", "heating", "alarm", "garden-3"],
+    ["living-light", "bedroom-light", "tv", "blinds", "door", "heating", "help", "garden-3"],
 )
 def test_each_appliance_visibly_changes_the_floor_plan(shown, name):
     plan = shown(FloorPlan())

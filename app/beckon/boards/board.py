@@ -11,10 +11,9 @@ VIRTUAL_HOME = "virtual-home"
 ANY = "any"  # as an output: whichever one has the phone, voice or chair that `target` names
 BECKON = "beckon"  # as an output: home mode itself; see `Action`
 MAX_KEYS = 144
-MAX_SIDE = 24
 MAX_BOARDS = 200
 MAX_LABEL = 120
-MAX_MESSAGE = 1000
+MAX_MESSAGE = 4000
 MAX_PICTURE = 400_000
 
 
@@ -63,8 +62,8 @@ class Board(Settings):
 
     id: str
     title: str = Field("", max_length=MAX_LABEL)
-    rows: int = Field(ge=1, le=MAX_SIDE)
-    columns: int = Field(ge=1, le=MAX_SIDE)
+    rows: int = Field(ge=1, le=MAX_KEYS)
+    columns: int = Field(ge=1, le=MAX_KEYS)
     keys: tuple[Key, ...] = Field(min_length=2, max_length=MAX_KEYS)
     places: tuple[int, ...] = ()
     split: int | None = None

@@ -94,7 +94,7 @@ def start_calibration(
         return
     if kind == "p300" and control.calibration.stop_early:
         enough = EnoughWatch(stream, control, task.rests, rig.threaded)
-    rig.begin("calibration", patient.id, Engine(task, stream), enough=enough)
+    rig.begin("calibration", patient.id, Engine(task, stream), enough=enough, control=control)
 
 
 def start_check(
@@ -105,7 +105,7 @@ def start_check(
         _follow_recording(rig, "check", patient, recording, "p300")
     else:
         task = check_task(patient.profile, calibration, seed)
-        rig.begin("check", patient.id, Engine(task, rig.link.stream))
+        rig.begin("check", patient.id, Engine(task, rig.link.stream), control=calibration.control)
 
 
 def start_try_out(rig: Rig, patient: Patient, calibration: Calibration) -> None:

@@ -109,6 +109,16 @@ class Labelled:
 
 
 @dataclass(frozen=True)
+class Cued:
+    """An assessment asks for `item` (None is rest), from block number `selection` on."""
+
+    time: float
+    selection: int
+    item: int | None
+    board: Board
+
+
+@dataclass(frozen=True)
 class Recentre:
     """The patient is looking at the centre of the screen now."""
 
@@ -220,6 +230,7 @@ Event = (
     | Flash
     | Evidence
     | Labelled
+    | Cued
     | Recentre
     | Leaning
     | Selection

@@ -19,6 +19,7 @@ from beckon.control.events import (
     Finished,
     HealthChanged,
     Hold,
+    LinkChanged,
     RecordingChanged,
     SessionBegan,
     SessionEnded,
@@ -27,9 +28,10 @@ from beckon.control.link import Link
 from beckon.control.run import Run
 from beckon.errors import BeckonError, describe
 from beckon.household.household import Household
+from beckon.records.profile import Control
 from beckon.records.recorder import Recorder
 from beckon.records.sessions import Session, Sessions
-from beckon.records.sidecar import Reading
+from beckon.records.sidecar import Reading, Sidecar
 from beckon.signals.montage import Placement
 from beckon.signals.quality import Health, HealthWatch
 from beckon.signals.recording import Flash
@@ -55,6 +57,7 @@ class Rig:
         self._checking: int | None = None  # the channel whose contact is being measured
         self._health: tuple[Health, ...] = ()
         self._contacts: dict[str, Reading] = {}
+        self._connected_at, self._set_up_s = clock(), 0.0
         self._watch_anew()
 
     def place(self, montage: Sequence[Placement]) -> None:
@@ -81,6 +84,7 @@ class Rig:
         household: Household | None = None,
         recorded_flashes: Sequence[Flash] = (),
         enough: EnoughWatch | None = None,
+        control: Control | None = None,
     ) -> None:
         self._refuse_if_running()
         self.check_contacts(False)
@@ -88,12 +92,14 @@ class Rig:
         if source == Source.REPLAYED:
             link.rewind()
         opening = engine.start()
+        self._set_up_s = self._set_up_s or self._clock() - self._connected_at
+        sidecar = Sidecar.describing(kind, link.stream, source, self._contacts).changed(
+            device=link.device.title, set_up_s=round(self._set_up_s, 1), control=control
+        )
         recorder: Recorder | None
         unrecorded: list[Event] = []
         try:
-            session, recorder = self._sessions.begin(
-                patient_id, kind, link.stream, source, self._contacts
-            )
+            session, recorder = self._sessions.begin(patient_id, link.stream, sidecar)
         except (BeckonError, OSError) as error:
             if kind != "home":
                 raise
@@ -110,6 +116,7 @@ class Rig:
             link.stream.rate_hz,
             enough,
         )
+        self._note_health()
         self._emit([SessionBegan(session), *unrecorded, *self.run.follow(opening)])
 
     def pause(self, paused: bool) -> None:
@@ -158,6 +165,8 @@ class Rig:
                 self._take(event)
             elif not isinstance(event, Finished):
                 self._events.append(event)
+                if self.run and isinstance(event, LinkChanged) and event.trouble:
+                    self.run.note("fault", "device")
             elif self.run:
                 self._emit([*self.run.finish(), event])
         self._measure_contact()
@@ -203,8 +212,14 @@ class Rig:
         if health and health != self._health:
             self._health = health
             self._events.append(HealthChanged(health))
+            self._note_health()
         if self.run:
             self._emit(self.run.feed(chunk))
+
+    def _note_health(self) -> None:
+        pairs = zip(self.link.stream.names, self._health, strict=False)
+        if self.run and self._health:
+            self.run.note("health", "|".join(f"{n}:{h}" for n, h in pairs if h != Health.GOOD))
 
     def _measure_contact(self) -> None:
         if self._checking is None or self.link.trouble:

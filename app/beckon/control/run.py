@@ -9,6 +9,7 @@ from beckon.control.enough import EnoughWatch
 from beckon.control.events import (
     Acted,
     AppliancesChanged,
+    Cued,
     Discarded,
     Event,
     Held,
@@ -59,6 +60,11 @@ class Run:
             self._enough.note(chunk)
         return self.follow(self._feeder.feed(chunk))
 
+    def note(self, kind: str, state: str) -> None:
+        """Record something that the engine does not know of."""
+        if self.recorder:
+            self.recorder.add(Row(self.engine.now, 0, kind, state=state))
+
     def finish(self) -> list[Event]:
         return self.follow(self._feeder.finish())
 
@@ -86,6 +92,8 @@ class Run:
         self._dispatcher.look()  # after the answers, so that it is at least as new as they are
         survey = self._dispatcher.survey
         if (news := AppliancesChanged(survey.appliances, survey.troubles)) != self._appliances:
+            for name in news.troubles.keys() - self._appliances.troubles.keys():
+                self.note("fault", name)
             self._appliances = news
             events += [news, *self.follow(self.engine.task.noticed(news.appliances))]
         for answer in answers:
@@ -113,6 +121,9 @@ def _row(event: Event) -> Row | None:
             return _choice_row(event.time, "selection", event)
         case Acted(time, choice, outcome):
             return replace(_choice_row(time, "action", choice), outcome=outcome.status)
+        case Cued(time, selection, item, board):
+            state, key = ("idle", "") if item is None else ("control", board.keys[item].id)
+            return Row(time, 0, "cue", selection, tuple(range(len(board.keys))), item, state, key)
         case Slept(time, asleep):
             return Row(time, 0, "sleep" if asleep else "wake")
         case Discarded(time, selection):
@@ -124,4 +135,5 @@ def _row(event: Event) -> Row | None:
 
 def _choice_row(time: float, kind: str, choice: Selection) -> Row:
     items = () if choice.item is None else (choice.item,)
-    return Row(time, 0, kind, choice.selection, items, key=choice.key.id if choice.key else "")
+    key = choice.key.id if choice.key else ""
+    return Row(time, 0, kind, choice.selection, items, state="asleep" * choice.asleep, key=key)

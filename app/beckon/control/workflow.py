@@ -11,12 +11,14 @@ from beckon.boards.board import BoardSet
 from beckon.boards.flash_safety import check_schedule
 from beckon.boards.frames import Scene
 from beckon.boards.routes import require_safe
-from beckon.boards.shipped import harmless_boards, load_boards
+from beckon.boards.shipped import load_boards
 from beckon.boards.viewing import Viewing
 from beckon.contracts.paradigm import Paradigm
+from beckon.control.assessment import AssessmentTask
 from beckon.control.engine import Engine
 from beckon.control.home.task import HomeTask
-from beckon.control.recorded import RecordedTask
+from beckon.control.plans.p300 import plan_cues
+from beckon.control.recorded import RecordedTask, recorded_board
 from beckon.control.rig import Rig
 from beckon.decoding.stopping import Stopping
 from beckon.errors import BeckonError
@@ -26,9 +28,10 @@ from beckon.household.household import Household
 from beckon.records.profile import Control, Profile
 from beckon.records.store import Calibration, Patient
 from beckon.registry import PARADIGMS
-from beckon.signals.recording import count_items
 from beckon.signals.stream import Source
 from beckon_resources import tr
+
+ASSESSED_KEYS = 12
 
 
 @dataclass(frozen=True)
@@ -113,6 +116,31 @@ def check_flashes(control: Control, boards: BoardSet, viewing: Viewing) -> bool:
     return waited_s > 0
 
 
+def _fitted(
+    rig: Rig, patient: Patient, calibrations: Sequence[Calibration]
+) -> tuple[Control, Paradigm[Any], list[Model]]:
+    ready = in_force(patient.profile, calibrations)
+    paradigm = paradigm_of(ready.control)
+    models = [model_for(rig, calibration) for calibration in ready.calibrations]
+    for result in (model.header.result for model in models):
+        if isinstance(result, GestureResult):
+            paradigm.traits = result.traits()
+    return ready.control, paradigm, models
+
+
+def start_assessment(
+    rig: Rig, patient: Patient, calibrations: Sequence[Calibration], seed: int | None = None
+) -> None:
+    if rig.link.device.source == Source.REPLAYED:
+        raise BeckonError(tr("A recording cannot be asked for keys. Use the one-minute check."))
+    control, paradigm, models = _fitted(rig, patient, calibrations)
+    home, rng = boards_for(patient.profile, control).home, np.random.default_rng(seed)
+    cues = plan_cues(len(home.keys), ASSESSED_KEYS, 0, rng)
+    cues.insert(ASSESSED_KEYS // 2, None)
+    task = AssessmentTask(paradigm.arrange(home, home), paradigm, control.stopping, cues, rng)
+    rig.begin("assessment", patient.id, Engine(task, rig.link.stream, models), control=control)
+
+
 def start_home(
     rig: Rig,
     patient: Patient,
@@ -121,15 +149,10 @@ def start_home(
     seed: int | None = None,
     viewing: Viewing | None = None,
 ) -> None:
-    ready = in_force(patient.profile, calibrations)
-    control, paradigm = ready.control, paradigm_of(ready.control)
-    models = [model_for(rig, calibration) for calibration in ready.calibrations]
+    control, paradigm, models = _fitted(rig, patient, calibrations)
     if rig.link.device.source == Source.REPLAYED and models:
         start_replay(rig, models[0], control.stopping, household, patient.id)
         return
-    for result in (model.header.result for model in models):
-        if isinstance(result, GestureResult):
-            paradigm.traits = result.traits()
     boards = boards_for(patient.profile, control)
     require_safe(boards)
     check_flashes(control, boards, viewing or Viewing(patient.profile.viewing_distance_cm))
@@ -138,7 +161,7 @@ def start_home(
         with suppress(BeckonError):  # the chair then stays locked, and all else goes on
             models += [model_for(rig, each) for each in for_lock(calibrations)]
     task = HomeTask(boards, paradigm, control.stopping, np.random.default_rng(seed), home)
-    rig.begin("home", patient.id, Engine(task, rig.link.stream, models), household)
+    rig.begin("home", patient.id, Engine(task, rig.link.stream, models), household, control=control)
 
 
 def start_replay(
@@ -149,5 +172,5 @@ def start_replay(
         raise BeckonError(
             tr("A replay needs a P300 calibration, and an events table that lists the flashes.")
         )
-    task = RecordedTask(harmless_boards(count_items(flashes)).home, flashes, stopping)
+    task = RecordedTask(recorded_board(flashes), flashes, stopping)
     rig.begin("home", patient_id, Engine(task, rig.link.stream, [model]), household, flashes)

@@ -65,6 +65,10 @@ class Connection(QObject):
         return self.household.is_real(self._last_source)
 
     @property
+    def selecting(self) -> bool:
+        return self.running("home") or self.running("assessment")
+
+    @property
     def frozen(self) -> bool:
         return bool(self._rig and self._rig.frozen)
 

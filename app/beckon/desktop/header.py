@@ -53,7 +53,8 @@ class Header(QFrame):
             )
         else:
             home = connection.running("home")
-            self.session.show_status(Level.INFO, tr("Home mode") if home else tr("Calibrating"))
+            other = tr("Assessing") if connection.running("assessment") else tr("Calibrating")
+            self.session.show_status(Level.INFO, tr("Home mode") if home else other)
 
     def _device(self) -> tuple[Level, str]:
         connection = self._workspace.connection

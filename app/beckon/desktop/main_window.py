@@ -178,7 +178,7 @@ class MainWindow(QWidget):
     def _arm_switch(self) -> None:
         """While the patient scans, their switch must not press whichever button has the focus."""
         connection = self.workspace.connection
-        scanning = connection.running("home") and Hold.PAUSED not in connection.holds
+        scanning = connection.selecting and Hold.PAUSED not in connection.holds
         self._switch.setEnabled(scanning and self.workspace.takes_switch)
 
     def _press(self) -> None:

@@ -85,9 +85,10 @@ class Workspace(QObject):
             return
         self.disconnect_device()
         self.patient = None if patient_id is None else self.patients[patient_id]
-        self._fit_screen()
         self._open_household()
         self.reload_records()
+        if self.patient:
+            self._fit_screen()
         self.patient_chosen.emit()
 
     def add_patient(self, profile: Profile, failed: Callable[[str], None]) -> None:
@@ -108,7 +109,8 @@ class Workspace(QObject):
             if before.profile.home.outputs != patient.profile.home.outputs:
                 self._open_household()
             if not self.connection.session:
-                self._fit_screen()
+                self.presenter.monitor = patient.profile.equipment.monitor
+                self.presenter.distance_cm = patient.profile.viewing_distance_cm
         self.disk.run(
             lambda: self.store.save_patient(patient),
             failed=lambda why: self.complain(tr("The change was not saved. {why}").format(why=why)),
@@ -168,6 +170,12 @@ class Workspace(QObject):
     def viewing(self) -> Viewing:
         return viewing_on(find_screen(self.presenter.monitor), self.presenter.distance_cm)
 
+    def start_assessment(self) -> None:
+        patient, calibrations = self.patient, self.calibrations
+        if patient:
+            self._fit_screen()
+            self.connection.begin(lambda rig: workflow.start_assessment(rig, patient, calibrations))
+
     def start_home(self, fullscreen: bool = False) -> None:
         """With `fullscreen`, the patient gets a window even if they were last tried out without."""
         patient, calibrations, household = (
@@ -177,10 +185,7 @@ class Workspace(QObject):
         )
         if patient:
             self._fit_screen(fullscreen)
-            ready, viewing = self.in_force(), self.viewing()
-            paradigm = workflow.paradigm_of(ready.control) if ready else None
-            self.takes_switch = bool(paradigm and paradigm.takes_switch)
-            self.presenter.by_ear = bool(paradigm and paradigm.spoken)
+            viewing = self.viewing()
             self.connection.begin(
                 lambda rig: workflow.start_home(
                     rig, patient, calibrations, household, None, viewing
@@ -209,6 +214,10 @@ class Workspace(QObject):
         monitor = profile.equipment.monitor
         self.presenter.monitor = None if fullscreen and monitor == IN_WORKSTATION else monitor
         self.presenter.distance_cm = profile.viewing_distance_cm
+        ready = self.in_force()
+        paradigm = workflow.paradigm_of(ready.control) if ready else None
+        self.takes_switch = bool(paradigm and paradigm.takes_switch)
+        self.presenter.by_ear = bool(paradigm and paradigm.spoken)
 
     def _open_household(self) -> None:
         old, new = (

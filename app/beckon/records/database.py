@@ -36,6 +36,7 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
             control TEXT NOT NULL,
             session_ids TEXT NOT NULL)""",
     ),
+    ("ALTER TABLE sessions ADD COLUMN notes TEXT NOT NULL DEFAULT '{}'",),
 )
 
 

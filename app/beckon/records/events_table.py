@@ -28,6 +28,8 @@ _BOOKKEEPING = (
     "wake",
     "drive",
     "fault",
+    "cue",
+    "health",
 )
 
 
@@ -67,7 +69,7 @@ class Row:
             self.selection,
             "|".join(map(str, self.items)),
             self.target_item,
-            self.state,
+            re.sub(r"[^\w.|: -]|^-", "_", self.state),
             re.sub(r"[^\w.-]|^-", "_", self.key),  # one cell, and never a formula
             self.outcome,
             self.angle_deg,

@@ -1,25 +1,37 @@
 """The index of recorded sessions, and the mending of those that were cut short."""
 
 import sqlite3
-from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from enum import StrEnum
 from pathlib import Path
 
 from filelock import FileLock, Timeout
+from pydantic import Field
 
+from beckon.errors import BeckonError
 from beckon.records import bdf, events_table
 from beckon.records.database import Database
+from beckon.records.profile import MAX_NOTES
 from beckon.records.recorder import Recorder
-from beckon.records.sidecar import Reading, Sidecar
+from beckon.records.sidecar import Sidecar
+from beckon.settings import Settings
 from beckon.signals.stream import Source, Stream
+from beckon_resources import tr
 
 
 class State(StrEnum):
     RECORDING = "recording"
     COMPLETE = "complete"
     MENDED = "mended"  # cut short by a crash or a full disk
+
+
+class SessionNotes(Settings):
+    """The clinician's notes, and the patient's ratings from 0 (none) to 10 (the most)."""
+
+    text: str = Field("", max_length=MAX_NOTES, title="Notes")
+    effort: int | None = Field(None, ge=0, le=10)
+    satisfaction: int | None = Field(None, ge=0, le=10)
 
 
 @dataclass(frozen=True)
@@ -32,6 +44,21 @@ class Session:
     state: State
     seconds: float
     recording: Path
+    notes: SessionNotes = field(default_factory=SessionNotes)
+
+    def parts(self) -> list[Path]:
+        """Its recordings in order: `recording`, then one more for each further hour or restart."""
+        return [self.recording, *sorted(self.recording.parent.glob("*_run-*_eeg.bdf"))]
+
+    def rows(self) -> list[events_table.Row]:
+        """The events of all its parts, in seconds from the start of the first."""
+        rows = []
+        for part in self.parts():
+            sidecar, table = Sidecar.read_beside(part), events_table.path_beside(part)
+            if sidecar and table.exists():
+                found = events_table.read_rows(table)
+                rows += [replace(row, onset=row.onset + sidecar.offset_s) for row in found]
+        return rows
 
     @classmethod
     def unrecorded(cls, patient_id: int | None, kind: str, source: Source) -> "Session":
@@ -58,21 +85,25 @@ class Sessions:
     def get(self, session_id: int) -> Session:
         with self._database.transaction() as sql:
             row = sql.execute("SELECT * FROM sessions WHERE id = ?", (session_id,)).fetchone()
+        if row is None:
+            raise BeckonError(tr("There is no session {number}.").format(number=session_id))
         return self._session(row)
 
+    def annotate(self, session_id: int, notes: SessionNotes) -> Session:
+        with self._database.transaction() as sql:
+            sql.execute(
+                "UPDATE sessions SET notes = ? WHERE id = ?", (notes.model_dump_json(), session_id)
+            )
+        return self.get(session_id)
+
     def begin(
-        self,
-        patient_id: int | None,
-        kind: str,
-        stream: Stream,
-        source: Source,
-        contacts: Mapping[str, Reading],
+        self, patient_id: int | None, stream: Stream, sidecar: Sidecar
     ) -> tuple[Session, Recorder]:
         with self._database.transaction() as sql:
             row = sql.execute(
                 """INSERT INTO sessions (patient_id, kind, started, source, state)
                 VALUES (?, ?, ?, ?, ?) RETURNING *""",
-                (patient_id, kind, timestamp(), source, State.RECORDING),
+                (patient_id, sidecar.task, timestamp(), sidecar.source, State.RECORDING),
             ).fetchone()
             session = self._session(row)
             session.recording.parent.mkdir(exist_ok=True)
@@ -80,7 +111,6 @@ class Sessions:
             lock = self._lock(session)
             lock.acquire()
             try:
-                sidecar = Sidecar.describing(kind, stream, source, contacts)
                 recorder = Recorder(session.recording, stream, sidecar, session.started)
             except OSError:
                 lock.release()
@@ -130,4 +160,5 @@ class Sessions:
             state=State(row["state"]),
             seconds=row["seconds"],
             recording=self._folder / f"{row['id']:05}" / f"{stem}_eeg.bdf",
+            notes=SessionNotes.parse(row["notes"]),
         )

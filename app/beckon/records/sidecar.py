@@ -10,6 +10,7 @@ from pydantic import Field
 
 from beckon.errors import BeckonError
 from beckon.files import write_whole
+from beckon.records.profile import Control
 from beckon.settings import Settings, refuse_newer
 from beckon.signals.contact import Grade
 from beckon.signals.stream import Role, Source, Stream
@@ -27,7 +28,11 @@ class Reading(Settings):
 
 
 class Sidecar(Settings):
-    """Stored under the key `Beckon`, beside the BIDS keys. The version covers all three files."""
+    """Stored under the key `Beckon`, beside the BIDS keys. The version covers all three files.
+
+    `set_up_s` runs from connecting to the start of the first session on that connection.
+    `offset_s` is where this file starts within its session.
+    """
 
     format: int = FORMAT
     task: str
@@ -36,6 +41,10 @@ class Sidecar(Settings):
     roles: dict[str, Role]
     impedances_kohm: dict[str, float | None]
     contacts: dict[str, Reading] = Field(default_factory=dict)
+    device: str = ""
+    set_up_s: float | None = None
+    control: Control | None = None
+    offset_s: float = 0.0
 
     @classmethod
     def describing(

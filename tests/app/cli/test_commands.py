@@ -71,8 +71,8 @@ def test_the_demo_runs_its_errands_stays_quiet_and_is_recorded(beckon):
     assert summary == {
         "event": "summary",
         "session": sessions[-1]["id"],
-        "intended": 8,
-        "right": 8,
+        "intended": 10,
+        "right": 10,
         "wrong": 0,
         "idle_actions": 0,
         "false_wakes": 0,

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from beckon.api import BeckonError, Chunk, Packet, Phase, Source, read_recording
+from beckon.boards.shipped import load_boards
 from beckon.control import calibrating, demo, workflow
 from beckon.control import events as ev
 from beckon.control.check import Standing
@@ -15,7 +16,7 @@ from beckon.control.recorded import decode
 from beckon.household.household import Household
 from beckon.records import bdf, events_table
 from beckon.records.presets import control_from
-from beckon.records.profile import Control, Profile
+from beckon.records.profile import Control, Home, Profile
 from beckon.records.sidecar import Sidecar
 from beckon.settings import Choice
 from beckon.signals.montage import Placement
@@ -66,7 +67,7 @@ def test_a_lost_signal_selects_nothing_tells_the_patient_and_recovers_unaided(ca
     device = simulator(response=1.5)
     with headless(device, calibrated.store.sessions) as screen:
         start_home(screen, calibrated)
-        device.look_at("door")
+        device.look_at("tv")
         run_for(screen, 2.5)
         device.fault = fault
         during = run_for(screen, 30)
@@ -76,7 +77,7 @@ def test_a_lost_signal_selects_nothing_tells_the_patient_and_recovers_unaided(ca
     assert not of_kind(ev.Selection, during)
     assert of_kind(ev.Show, during)[-1].scenes[0].frame.phase == Phase.NOTICE
     assert len(of_kind(ev.LinkChanged, during)) == (fault != "railed")
-    assert acted(after) == ["door"]
+    assert acted(after) == ["tv"]
     recording = read_recording(calibrated.store.sessions.all()[-1].recording)
     assert recording.seconds == pytest.approx(seconds, abs=1)
     assert recording.lost.sum() / 250 == pytest.approx(0 if fault == "railed" else 31, abs=2)
@@ -95,8 +96,7 @@ def test_a_full_disk_stops_the_recording_but_not_the_patient(calibrated, monkeyp
         device.look_at("sos")
         events += run_for(screen, 90, until=acted)
     assert acted(events) == ["sos"]
-    [fault] = of_kind(ev.Fault, events)
-    assert "No space left" in fault.message
+    assert "No space left" in of_kind(ev.RecordingChanged, events)[0].trouble
 
 
 def test_home_mode_starts_even_if_nothing_can_be_written(calibrated, monkeypatch):
@@ -110,7 +110,7 @@ def test_home_mode_starts_even_if_nothing_can_be_written(calibrated, monkeypatch
         device.look_at("sos")
         events = run_for(screen, 90, until=acted)
     assert acted(events) == ["sos"]
-    assert "not being recorded" in of_kind(ev.Fault, events)[0].message
+    assert "No space left" in of_kind(ev.RecordingChanged, events)[0].trouble
 
 
 @pytest.mark.parametrize("fault", ["unplugged", "railed"])
@@ -147,13 +147,21 @@ def test_attention_is_not_calibrated_with_a_paradigm_that_does_not_use_it():
 
 
 def test_a_home_session_decodes_the_same_from_its_recording(calibrated):
-    store, patient, summary = calibrated.store, calibrated.patient, demo.Summary()
-    live = [each.choice for each in demo.run_errands(store, patient, 0, summary)]
-    path = store.sessions.get(summary.session).recording
+    # One board throughout, since a recording does not say how many keys each block had.
+    boards = load_boards("home").changed(errands=())
+    profile = calibrated.patient.profile
+    patient = replace(calibrated.patient, profile=profile.changed(home=Home(boards=boards)))
+    store, device = calibrated.store, simulator()
+    with headless(device, store.sessions) as screen:
+        device.run_errands(errands := ["lamp", "tv", "blinds", "heating", "lamp"])
+        workflow.start_home(screen.rig, patient, [calibrated.calibration], Household(), seed=3)
+        events = run_for(screen, 200, until=lambda _: device.intent is None)
+    live = [each.choice for each in of_kind(ev.Acted, events)]
+    path = store.sessions.all()[-1].recording
     again = decode(calibrated.model, read_recording(path), patient.profile.control.stopping)
     chosen = [(s.selection, s.item) for s in of_kind(ev.Selection, again) if s.key]
     rows = events_table.read_rows(events_table.path_beside(path))
-    assert summary.right == summary.intended == len(live)
+    assert [choice.key.id for choice in live] == errands
     assert chosen == [(choice.selection, choice.item) for choice in live]
     assert [(r.key, r.outcome) for r in rows if r.trial_type == "action"] == [
         (choice.key.id, "done") for choice in live
@@ -173,6 +181,7 @@ def test_the_sweep_follows_the_montage_and_is_stored_with_the_session(calibrated
     assert not of_kind(ev.ContactRead, events)
     assert {len(chunk.data) for chunk in of_kind(Chunk, events)} == {7}
     assert f'"CPz": {readings[2].contact.kohm}' in sidecar
+    assert readings[2].measured.isoformat()[:19] in sidecar
 
 
 def cue(calibrated, device, start):

@@ -66,8 +66,7 @@ def test_evidence_from_before_a_pause_is_forgotten():
 
 def test_the_dial_pad_opens_and_gives_way_to_home_when_left_alone():
     task = home("symbols")
-    [choice] = of_kind(Selection, attend(task, task.proceed(), "phone"))
-    events = task.acted(Acted(2, choice, Outcome(Status.DONE)))
+    events = attend(task, task.proceed(), "phone")
     assert [key.label for key in task.board.keys] == [*"123456789", "Call", "0", "Return"]
     attend(task, attend(task, events, None), None)
     assert task.board.id == "home"

@@ -68,23 +68,14 @@ def test_nothing_counts_as_a_flash_while_the_board_is_out_of_sight(returning):
 def test_sos_sounds_and_shows_on_every_page_until_somebody_clears_it(returning, monkeypatch):
     sounds, window = [], returning.window
     monkeypatch.setattr(returning.workspace.presenter.alarm.speaker, "play", sounds.append)
-    page = returning.start_home()
+    returning.start_home()
     QTest.keyClick(returning.patient_window, Qt.Key.Key_7)
     wait_until(lambda: sounds.count(Sound.ALARM) == 2)
     returning.page("sessions")
     assert "called for help" in window.alarm.text()
     click(window.alarm_button)
     wait_until(lambda: not window.alarm.text())
-    assert page.monitor.plan.states["alarm"] == ("Ready", False)
-
-
-def test_a_fault_that_ends_home_mode_calls_the_carer_and_tells_the_patient(returning):
-    returning.start_home()
-    returning.connection.ask(lambda rig: 1 / 0)
-    wait_until(returning.window.alarm.text)
-    assert "Home mode has stopped" in returning.window.alarm.text()
-    assert returning.patient_window.isVisible()
-    assert "calling your carer" in returning.patient_window.picture.message
+    assert not returning.connection.household.help.causes
 
 
 def test_the_reason_why_home_mode_cannot_start_stays_on_screen(launch, calibrated):

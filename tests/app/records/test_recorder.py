@@ -12,11 +12,16 @@ from beckon.api import BeckonError, Channel, Chunk, Flash, Role, Source, Stream,
 from beckon.records import bdf, events_table
 from beckon.records.events_table import Row
 from beckon.records.sessions import State
+from beckon.records.sidecar import Sidecar
 from made_up import stream_of
 
 
+def begin(store, stream, source):
+    return store.sessions.begin(None, stream, Sidecar.describing("home", stream, source, {}))
+
+
 def record(store, stream, data, rows=(), lost=None):
-    session, recorder = store.sessions.begin(None, "home", stream, Source.SIMULATED, {"Cz": 5.0})
+    session, recorder = begin(store, stream, Source.SIMULATED)
     lost = np.zeros(data.shape[1], bool) if lost is None else lost
     for start in range(0, data.shape[1], 37):
         recorder.add(Chunk(start, data[:, start : start + 37], lost[start : start + 37]))
@@ -69,7 +74,7 @@ def test_a_full_disk_ends_the_recording_with_a_reason(store, monkeypatch):
     def full(*_):
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    session, recorder = store.sessions.begin(None, "home", stream_of("Cz"), Source.LIVE, {})
+    session, recorder = begin(store, stream_of("Cz"), Source.LIVE)
     monkeypatch.setattr(bdf.BdfWriter, "append", full)
     recorder.add(Chunk(0, np.ones((1, 500)), np.zeros(500, bool)))
     assert store.sessions.end(session, recorder).state == State.MENDED
@@ -83,7 +88,9 @@ import numpy as np
 from beckon.api import Channel, Chunk, Source, Stream
 from beckon.records.store import Store
 sessions = Store(Path(sys.argv[1])).sessions
-_, recorder = sessions.begin(None, "home", Stream(250.0, (Channel("Cz"),)), Source.LIVE, {})
+from beckon.records.sidecar import Sidecar
+stream = Stream(250.0, (Channel("Cz"),))
+_, recorder = sessions.begin(None, stream, Sidecar.describing("home", stream, Source.LIVE, {}))
 recorder.add(Chunk(0, np.arange(500.0)[None], np.zeros(500, bool)))
 time.sleep(120)
 """

@@ -3,10 +3,11 @@
 import math
 from collections.abc import Mapping
 
-from beckon.boards.board import ANY, BECKON, MAX_MESSAGE, Action, Board, Key
+from beckon.boards.board import ANY, BECKON, Action, Board, Key
 from beckon.boards.words import Predictor, last_words
 from beckon.contracts.output import Outcome, Status
 from beckon.control.events import Event, Said
+from beckon.sound.voice import MAX_CHARACTERS
 from beckon_resources import tr
 
 MAX_DIGITS = 20
@@ -110,7 +111,7 @@ class Composer:
         return [Said(self._predictor.learn(said))]
 
     def _write(self, text: str) -> Outcome | None:
-        if len(text) > MAX_MESSAGE:
+        if len(text) > MAX_CHARACTERS:
             return Outcome(Status.FAILED, tr("That is too long"))
         self.text = text
         return None

@@ -41,13 +41,14 @@ class Place:
 
     @property
     def after_silence(self) -> bool:
-        return not self._asked and (self.asleep or self._empty_trials > 0)
+        return self._empty_trials > 0 or (self.asleep and not self._asked)
 
     def open(self, board_id: str | None) -> None:
         self._open, self._asked = self._boards.board(board_id or self.home.id), None
 
     def ask(self, question: Question, across: float = 0.5) -> None:
         self._asked, self.still = (question, own_boards.question_board(across)), False
+        self._empty_trials = 0
 
     def chosen(self, now: float) -> Question | None:
         """A key was selected. Gives the question that was open, and closes it."""
@@ -57,13 +58,13 @@ class Place:
 
     def nothing_chosen(self, now: float) -> bool:
         """True if a forgotten call should now be ended."""
-        self._asked, quiet_s = None, now - self._chosen_at
+        quiet_s = now - self._chosen_at
         self._empty_trials += 1
-        if self._empty_trials >= EMPTY_TRIALS_BEFORE_HOME:
-            self._open = None
+        if self.asleep or self._empty_trials >= EMPTY_TRIALS_BEFORE_HOME:
+            self._open = self._asked = None
         if self._caller:
             self.ask(questions.incoming(self._caller))
-        elif self.asleep or (quiet_s >= self._sleep_after_s and not self._busy):
+        elif self.asleep or (quiet_s >= self._sleep_after_s and not (self._busy or self._asked)):
             self.sleep()
         return self._in_call and quiet_s >= SILENT_CALL_S
 

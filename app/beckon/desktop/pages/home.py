@@ -25,9 +25,12 @@ class HomePage(Page):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.monitor = HomeMonitor(self.connection)
-        workspace.presenter.mirror("home", self.monitor.board)
+        for kind in ("home", "assessment"):
+            workspace.presenter.mirror(kind, self.monitor.board)
         self.screen_picker = MonitorPicker(workspace)
         self.start_button = button(tr("Start home mode"), workspace.start_home, "primary")
+        self.assess_button = button(tr("Assess"), workspace.start_assessment)
+        self.assess_button.setToolTip(tr("A copy task of about four minutes, for the report."))
         self.pause_button = button("", self._pause_or_resume)
         self.stop_button = button(tr("Stop"), workspace.stop_session, symbol="stop")
         self.warning, self.unlock = Banner(), CarerUnlock(workspace)
@@ -36,6 +39,7 @@ class HomePage(Page):
         self.set_content(
             column(self.warning, self.unlock, (self.monitor, 1), self.footnote, spacing=8),
             self.screen_picker,
+            self.assess_button,
             self.start_button,
             self.pause_button,
             self.stop_button,
@@ -43,7 +47,7 @@ class HomePage(Page):
         workspace.patient_chosen.connect(self.monitor.clear_selections)
 
     def need(self) -> Need | None:
-        if self.connection.running("home") or self.workspace.keeper.keeping:
+        if self.connection.selecting or self.workspace.keeper.keeping:
             return None
         if self.connection.session:
             return Need(tr("A calibration is running."), tr("Go to Calibrate"), "calibrate")
@@ -58,9 +62,9 @@ class HomePage(Page):
         return self.need_patient() or self.need_device()
 
     def refresh(self) -> None:
-        running = self.connection.running("home") or self.workspace.keeper.keeping
+        running = self.connection.selecting or self.workspace.keeper.keeping
         paused = Hold.PAUSED in self.connection.holds
-        for control in (self.screen_picker, self.start_button):
+        for control in (self.screen_picker, self.assess_button, self.start_button):
             control.setVisible(not running)
         for control in (self.pause_button, self.stop_button):
             control.setVisible(running)

@@ -21,7 +21,7 @@ class SettingsPage(Page):
         for line, words in ((self.pin, tr("New PIN")), (self.pin_again, tr("The same again"))):
             line.setPlaceholderText(words)
             line.setAccessibleName(words)
-        self.pin_button = button(tr("Set the PIN"), self._set_pin)
+        self.pin_button = button(tr("Set the PIN"), self._set_pin, "primary")
         self.no_pin_button = button(tr("Remove the PIN"), lambda: self._keep_pin(""))
         about_pin = tr(
             "With a PIN, a carer can use only Electrodes and Home. It does not encrypt the files: "

@@ -66,7 +66,9 @@ class Attention:
 
     def watch(self, scene: Scene, at: float) -> Reaction:
         frame, keys = scene.frame, [key.id for key in scene.board.keys]
-        if frame.phase in (Phase.CUE, Phase.REST):
+        if frame.asks == ("select",):  # a copy task
+            self.want([] if frame.marked is None else [keys[frame.marked]])
+        elif frame.phase in (Phase.CUE, Phase.REST):
             self._calibrating = True
             self._cued = None if frame.marked is None else keys[frame.marked]
         elif frame.phase not in (Phase.DARK, Phase.ACT):
