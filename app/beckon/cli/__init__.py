@@ -9,10 +9,37 @@ from pathlib import Path
 from typing import NoReturn
 
 from beckon import __version__, relaunch
-from beckon.cli import decode, demo, home, info, plugins, replay, sessions, train, workstation
+from beckon.cli import (
+    decode,
+    demo,
+    doctor,
+    export,
+    home,
+    info,
+    patient,
+    plugins,
+    replay,
+    report,
+    sessions,
+    train,
+    workstation,
+)
 from beckon.errors import BeckonError, describe
 
-COMMANDS = (demo, home, replay, train, decode, info, sessions, plugins)
+COMMANDS = (
+    demo,
+    home,
+    replay,
+    train,
+    decode,
+    info,
+    sessions,
+    report,
+    export,
+    patient,
+    plugins,
+    doctor,
+)
 BAD_INPUT = 2
 INTERRUPTED = 130
 

@@ -17,6 +17,7 @@ from beckon.control.clock import RealTime
 from beckon.control.events import Hold, SessionBegan
 from beckon.desktop.header import Header
 from beckon.desktop.pages.appliances import AppliancesPage
+from beckon.desktop.pages.boards import BoardsPage
 from beckon.desktop.pages.calibrate import CalibratePage
 from beckon.desktop.pages.connect import ConnectPage
 from beckon.desktop.pages.electrodes import ElectrodesPage
@@ -39,6 +40,7 @@ PAGES: dict[str, type[Page]] = {
     "electrodes": ElectrodesPage,
     "calibrate": CalibratePage,
     "appliances": AppliancesPage,
+    "boards": BoardsPage,
     "home": HomePage,
     "sessions": SessionsPage,
     "settings": SettingsPage,

@@ -1,0 +1,1 @@
+"""Records that leave the data folder, or come into it."""

@@ -1,0 +1,1 @@
+"""The figures of a session, and the PDF and CSV that hold them."""
