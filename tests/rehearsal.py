@@ -5,13 +5,14 @@ import itertools
 
 import numpy as np
 
-from beckon.api import Gesture, Outcome, Status, Stopping, Traits
+from beckon.api import Flash, FlashScore, Gaze, Gesture, Outcome, Phase, Status, Stopping, Traits
 from beckon.boards.shipped import load_boards
 from beckon.control.events import Acted, Order, Selection, Show
 from beckon.control.home.task import HomeTask
 from beckon.control.player import Player
 from beckon.decoding.blinks import BlinkCounter
 from beckon.registry import PARADIGMS
+from beckon_plugins.devices.simulator.attention import Attention
 
 STEP_S = 0.05
 DETECTION_S = 0.3
@@ -20,10 +21,13 @@ DETECTION_S = 0.3
 class Rehearsal:
     """`watch(rehearsal, scene)` is the patient: it sees each scene, and may `make` gestures."""
 
-    def __init__(self, name, settings=None, board="home", traits=None, watch=lambda *_: None):
+    def __init__(
+        self, name, settings=None, board="home", traits=None, watch=lambda *_: None, home=None
+    ):
         paradigm = PARADIGMS.create(name, settings)
         paradigm.traits = traits or Traits()
-        self.task = HomeTask(load_boards(board), paradigm, Stopping(), np.random.default_rng(0))
+        boards, rng = load_boards(board).with_contacts([("Ann", "1")]), np.random.default_rng(0)
+        self.task = HomeTask(boards, paradigm, Stopping(), rng, home)
         self.now, self.watch = 0.0, watch
         self.scenes, self.events, self.chosen = [], [], []
         self._player, self._blinks = Player(), BlinkCounter()
@@ -62,6 +66,32 @@ class Rehearsal:
                 self.chosen.append(event)
             elif isinstance(event, Order):
                 self._take(self.task.acted(Acted(self.now, event.choice, Outcome(Status.DONE))))
+
+
+class Diligent:
+    """A watcher who runs errands under any paradigm, with evidence that is never wrong."""
+
+    def __init__(self, *errands):
+        self.attention = Attention(seed=1, lapses=False)
+        self.attention.want(errands)
+
+    def __call__(self, rehearsal, scene):
+        now, frame, reaction = (
+            rehearsal.now,
+            scene.frame,
+            self.attention.watch(scene, rehearsal.now),
+        )
+        if reaction.act == "double_blink":
+            for delay_s in (0, 0.4):
+                rehearsal.make("blink", now + reaction.delay_s + delay_s)
+        elif reaction.act:
+            rehearsal.make(reaction.act, now + reaction.delay_s)
+        elif frame.lit and frame.phase == Phase.DARK and not frame.asks:
+            flash = Flash(now, frame.seconds, frame.lit, scene.selection)
+            rehearsal.send(FlashScore(flash, now + 0.7, 2.0 if reaction.p300 else -2.0))
+        if (gaze := self.attention.gaze(scene)) and frame.seconds < 10:
+            for moment in np.arange(0, frame.seconds, 0.2):
+                rehearsal.send(Gaze(now + moment, *gaze))
 
 
 def lights(scene, key_id):

@@ -1,8 +1,14 @@
-"""Go straight to a patient's fullscreen home mode."""
+"""Connect, check the contacts, and keep a patient's fullscreen home mode running."""
 
 import argparse
+import sys
+import time
+from contextlib import closing, suppress
 
+from beckon import relaunch
 from beckon.cli.common import require_display
+from beckon.errors import BeckonError
+from beckon.supervision import Pulse, Supervisor
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -10,13 +16,35 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    if pulse := Pulse.inherited():
+        _be_the_child(arguments, pulse)
+        return
+    data = ("--data", str(arguments.data)) if arguments.data else ()
+    command = relaunch.command("home", *data, "--", arguments.patient)
+    if code := Supervisor(command, Pulse(None), _sound_alarm).run():
+        sys.exit(code)
+
+
+def _be_the_child(arguments: argparse.Namespace, pulse: Pulse) -> None:
     from beckon.control.workflow import in_force
     from beckon.records.store import Store
 
-    store = Store(arguments.data)
-    patient = store.find_patient(arguments.patient)
-    in_force(patient.profile, store.calibrations(patient.id))
+    store, first = Store(arguments.data), pulse.home is None
+    patient_id = pulse.patient
+    if first:
+        patient = store.find_patient(arguments.patient)
+        in_force(patient.profile, store.calibrations(patient.id))
+        patient_id = patient.id
     require_display()
     from beckon.desktop.launch import open_home
 
-    open_home(store, patient)
+    open_home(store, patient_id, pulse)
+
+
+def _sound_alarm() -> None:
+    from beckon.sound.loudspeaker import Loudspeaker
+    from beckon.sound.tunes import tune
+
+    with suppress(BeckonError, OSError), closing(Loudspeaker()) as loudspeaker:
+        loudspeaker.play(*tune("alarm"), wait=True)
+    time.sleep(1)  # so that a start that fails at once does not spin

@@ -35,16 +35,18 @@ class Keeper(QObject):
         connection.happened.connect(self._follow)
         connection.changed.connect(self._judge)
 
-    def resume(self) -> None:
+    def resume(self, words: str = "") -> None:
         """Home mode should be running, and nobody may be there to start it."""
         self.keeping = True
-        self._presenter.show_notice(tr("One moment. This is starting again."))
+        self._presenter.show_notice(words or tr("One moment. This is starting again."))
         self._start_again()
         self._judge()
 
     def release(self) -> None:
         self.keeping = False
         self._restart.stop()
+        if not self._connection.session:
+            self._presenter.window.hide()
         self._judge()
 
     def _follow(self, event: object) -> None:

@@ -7,6 +7,7 @@ import sys
 from collections.abc import Callable
 from types import TracebackType
 
+from filelock import FileLock, Timeout
 from PySide6.QtCore import QTimer, QtMsgType, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication, QWidget
 
@@ -16,12 +17,18 @@ from beckon.control.events import Acted
 from beckon.decoding.stopping import Stopping
 from beckon.desktop.demo_tour import DemoTour
 from beckon.desktop.main_window import MainWindow
+from beckon.desktop.morning import Morning
 from beckon.desktop.replay_window import ReplayWindow
 from beckon.errors import BeckonError, describe
 from beckon.fitting.model import Model
+from beckon.household.help import Cause
 from beckon.records.store import Patient, Store
 from beckon.settings import Choice
+from beckon.supervision import PULSE_S, Pulse
+from beckon_resources import tr
 from beckon_widgets.theme import apply_theme
+
+_locks: list[object] = []  # held until the process ends
 
 log = logging.getLogger(__name__)
 
@@ -31,13 +38,36 @@ def open_workstation(store: Store) -> None:
     _run(app, _workstation(store))
 
 
-def open_home(store: Store, patient: Patient) -> None:
-    """The workstation waits behind the patient's window, to show the carer any fault."""
+def open_home(store: Store, patient_id: int | None, before: Pulse) -> None:
+    """Under a supervisor. `before` is how things stood when an earlier process ended."""
     app, window = _application(), _workstation(store)
-    window.workspace.choose(patient.id)
-    window.go_to("home")
-    window.workspace.connection.open(patient.profile.equipment, persistent=True)
-    window.workspace.start_home(fullscreen=True)
+    workspace, morning = window.workspace, None
+    workspace.choose(patient_id if patient_id in workspace.patients else None)
+    window.show()  # first, so that the patient's window comes up over it
+    if before.home is None:
+        morning = Morning(window)
+    else:
+        window.go_to("home")
+        workspace.warn(tr("Beckon stopped unexpectedly, and has started again."))
+    if before.home:
+        workspace.keeper.resume()
+    if before.sos:
+        workspace.connection.household.help.call(Cause.SOS, before.remote)
+
+    def send_pulse() -> None:
+        alarm = workspace.connection.household.help
+        Pulse(
+            patient=workspace.patient.id if workspace.patient else None,
+            home=None if morning and morning.under_way else workspace.keeper.keeping,
+            sos=Cause.SOS in alarm.causes and alarm.appliance().active,
+            remote=alarm.reaching_out,
+            frozen=workspace.connection.frozen,
+        ).send()
+
+    pulses = QTimer(window, interval=round(1000 * PULSE_S))
+    pulses.timeout.connect(send_pulse)
+    pulses.start()
+    workspace.presenter.alarm.changed.connect(send_pulse)
     _run(app, window)
 
 
@@ -80,6 +110,11 @@ def _application() -> QApplication:
 
 
 def _workstation(store: Store) -> MainWindow:
+    try:
+        # Two windows would fight over the amplifier, and overwrite each other's edits.
+        _locks.append(FileLock(store.folder / "window.lock").acquire(timeout=1))
+    except Timeout:
+        raise BeckonError(tr("Beckon is already open on this data folder.")) from None
     window = MainWindow(store)
 
     def tell(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:

@@ -6,7 +6,6 @@ import numpy as np
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QWidget
-from scipy import signal
 
 from beckon.control.events import Connected, HealthChanged
 from beckon.desktop.connection import Connection
@@ -94,7 +93,9 @@ class LiveScope(QWidget):
                 self._begin(event.stream)
 
     def _refilter(self) -> None:
-        self._filters = []
+        self._filters: list[CausalFilter] = []
+        if not len(self._raw):
+            return
         if band := self.band.currentData():
             low, high = map(float, band.split())
             self._filters.append(CausalFilter.band(self._rate_hz, low, high))
@@ -144,6 +145,8 @@ class LiveScope(QWidget):
 
     def _draw_spectrum(self) -> None:
         """Of the raw signal, so that mains hum shows whatever the notch hides."""
+        from scipy import signal  # late, since it would double the time to the first window
+
         second = round(self._rate_hz)
         if self._raw.shape[1] >= second:
             recent = self._raw[:, -SPECTRUM_S * second :]

@@ -31,6 +31,10 @@ class Morning(QObject):
         self._timer.timeout.connect(self._watch)
         self._timer.start()
 
+    @property
+    def under_way(self) -> bool:
+        return self._timer.isActive()
+
     def _watch(self) -> None:
         if not self._page.isVisible():
             self._stop()
@@ -47,4 +51,4 @@ class Morning(QObject):
     def _start(self) -> None:
         self._stop()
         self._window.go_to("home")
-        self._workspace.keeper.resume()
+        self._workspace.keeper.resume(tr("Starting"))

@@ -41,7 +41,7 @@ class Presenter(QObject):
         self.speaker.changed.connect(self._sound_changed)
         self._connection, self._player = connection, Player()
         self._mirrors: dict[str, BoardView] = {}
-        self._seen_at, self._heading, self._status = math.inf, "", ""
+        self._seen_at, self._status = math.inf, ""
         self._timer = QTimer(self, singleShot=True, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._tick)
         self._watch = QTimer(self, interval=WATCH_MS)
@@ -57,8 +57,9 @@ class Presenter(QObject):
     def show_notice(self, words: str) -> None:
         """Between sessions."""
         self.window.show_notice(words)
-        self._open()
-        self.speaker.say(words) if self.by_ear else self.speaker.play(Sound.NOTICE)
+        self.window.open_on(find_screen(self.monitor))
+        if self.by_ear:
+            self.speaker.say(words)
 
     def close(self) -> None:
         self._connection.happened.disconnect(self._follow)
@@ -102,17 +103,20 @@ class Presenter(QObject):
         if self.monitor == IN_WORKSTATION and session and session.kind in self._mirrors:
             self._mirrors[session.kind].setFocus()  # for the keys that play the simulated patient
         screen = find_screen(self.monitor)
-        if self.monitor == IN_WORKSTATION or self.window.is_open_on(screen):
+        if not (self._watch.isActive() and self.window.is_open_on(screen)):
+            self._player.viewed_from(viewing_on(screen, self.distance_cm))
+        if self.monitor == IN_WORKSTATION:
             return
         moved = self.monitor not in (None, screen.name())
         self._connection.tell_patient("monitor", tr("Your screen has moved here") * moved)
+        if self.window.is_open_on(screen):
+            return
         if moved:
             self.warned.emit(
                 tr(
                     "The monitor {name} is not connected, so the patient's screen is on {other}."
                 ).format(name=self.monitor, other=screen.name())
             )
-        self._player.viewed_from(viewing_on(screen, self.distance_cm))
         self.window.open_on(screen)
 
     def _leave(self) -> None:
@@ -154,7 +158,7 @@ class Presenter(QObject):
             self.speaker.play(scene.frame.sound)
 
     def _announce(self) -> None:
-        """A ringing phone, and for a patient who works by ear, what the top line says."""
+        """A patient who works by ear is told what the top line says."""
         status, self._status = self._status, self._connection.status_line()
         if self.by_ear and self._status and self._status != status:
             self.speaker.say(self._status)

@@ -43,6 +43,10 @@ class Help:
         ladder = self._ladder
         return bool(ladder and ladder.on_the_phone)
 
+    @property
+    def reaching_out(self) -> bool:
+        return self._ladder is not None
+
     def practise(self, practising: bool) -> None:
         self._practice_ends = time.monotonic() + PRACTICE_S * practising
 

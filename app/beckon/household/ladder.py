@@ -2,6 +2,7 @@
 
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
@@ -16,6 +17,7 @@ from beckon_resources import tr
 POLL_S = 0.1
 READING_S = 1.5  # each result stays up for the patient to read
 BETWEEN_ROUNDS_S = 30.0
+UNREACHABLE_S = 5.0  # before looking again, when there was no phone to call with
 CALL_BACK_S = 120.0  # a contact who rings back is not cut off for this long
 
 
@@ -28,9 +30,9 @@ class Ladder:
         self.progress, self.acknowledged_by, self.on_the_phone = tr("Calling for help"), "", False
         self._outputs, self._message = outputs, message
         self._people = [person for person in profile.contacts if person.helps]
-        self._to_notify = list(profile.home.notify)
+        self._to_notify = deque(each for each in profile.home.notify if each.output in outputs)
         self._texted: set[str] = set()
-        self._told = self._has_called = False
+        self._told, self._calls = False, 0
         self._over = threading.Event()
         start(self._climb, threaded=True)
 
@@ -40,30 +42,33 @@ class Ladder:
     def _climb(self) -> None:
         self._replies()  # any from before are no answer to this
         while not self._over.is_set():
-            for action in list(self._to_notify):  # beside the calls, so that neither delays
-                start(partial(self._notify, action), threaded=True)
+            calls = self._calls
+            for _ in range(len(self._to_notify)):  # beside the calls, so that neither delays
+                start(partial(self._notify, self._to_notify.popleft()), threaded=True)
             for person in self._people:
                 self._try(person)
-            if self._has_called or self._texted:
+            if self._calls or self._texted:
                 self.progress = tr("No answer yet. Trying again soon")
             elif not self._told:
                 self.progress = tr("Alarm sounding here")
-            self._wait(BETWEEN_ROUNDS_S)
+            self._wait(BETWEEN_ROUNDS_S if self._calls > calls else UNREACHABLE_S)
 
     def _notify(self, action: Action) -> None:
         notice = action.changed(command="notify", message=self._message())
-        if self._outputs[action.output].perform(notice).status != Status.FAILED:
-            self._to_notify.remove(action)
+        outcome = _safely(partial(self._outputs[action.output].perform, notice))
+        if not outcome or outcome.status == Status.FAILED:
+            self._to_notify.append(action)
+        elif outcome.status == Status.DONE:
             self._told = True
-            if not self.on_the_phone:
+            if not self._calls:
                 self.progress = tr("A message has been sent")
 
     def _try(self, person: Person) -> None:
-        if self._has_called:
+        if self._calls:
             self._wait(CALL_BACK_S, until=lambda: not any(p.active for _, p in self._phones("off")))
         for output, phone in self._phones("alert"):
             self.progress = tr("Calling {name}").format(name=person.name)
-            self._has_called = self.on_the_phone = True
+            self._calls, self.on_the_phone = self._calls + 1, True
             outcome = self._perform(output, phone, "alert", person)
             self.on_the_phone = False
             if outcome.status == Status.DONE:

@@ -1,8 +1,5 @@
 import ctypes.util
-import os
 import shutil
-import signal
-import subprocess
 import sys
 import time
 
@@ -14,7 +11,6 @@ from PySide6.QtTest import QTest
 from beckon.api import Flash, Sound
 from beckon.control.events import Acted, Hold
 from beckon.desktop.sound import Speaker
-from beckon.records.sessions import State
 from beckon.sound.tunes import RATE_HZ
 from clinician import click, pause, pick, wait_until
 
@@ -150,17 +146,3 @@ def test_a_label_that_looks_like_an_option_is_spoken(qapp, monkeypatch, tmp_path
     if not (ctypes.util.find_library("portaudio") and shutil.which("espeak-ng")):
         pytest.skip("needs PortAudio and espeak-ng")
     assert np.abs(captured(qapp, monkeypatch, tmp_path, lambda s: s.say("--version"))).max() > 3000
-
-
-@pytest.mark.skipif(os.name != "posix", reason="ends the program with a POSIX signal")
-def test_beckon_home_goes_straight_to_flashing_and_ends_cleanly(calibrated):
-    store = calibrated.store
-    command = [sys.executable, "-m", "beckon", "home", "Simulated patient", "--data", store.folder]
-    with subprocess.Popen(command) as program:
-        try:
-            wait_until(
-                lambda: any("\tflash\t" in t.read_text() for t in store.folder.rglob("*home*.tsv"))
-            )
-        finally:
-            program.send_signal(signal.SIGTERM)
-    assert (program.returncode, store.sessions.all()[-1].state) == (0, State.COMPLETE)

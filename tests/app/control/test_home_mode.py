@@ -1,0 +1,252 @@
+"""What follows from each selection: questions, sleep, spelling and calls."""
+
+from dataclasses import replace
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from beckon.api import (
+    Appliance,
+    Flash,
+    FlashScore,
+    Outcome,
+    Output,
+    Phase,
+    Settings,
+    Status,
+    Stopping,
+    Tally,
+)
+from beckon.boards.words import Predictor
+from beckon.control import events as ev
+from beckon.household.household import Household
+from beckon.records.profile import Home, Person, Profile
+from beckon.registry import PARADIGMS
+from made_up import of_kind
+from puppet import Puppet
+from rehearsal import Diligent, Rehearsal
+
+
+class Line(Output):
+    """A phone that the test can ring."""
+
+    def __init__(self):
+        super().__init__(Settings())
+        self.phone = Appliance("line", "phone", "", False)
+
+    def ring(self, caller):
+        self.phone = replace(self.phone, caller=caller, active=bool(caller))
+
+    def appliances(self):
+        return [self.phone]
+
+    def perform(self, action):
+        self.phone = replace(self.phone, caller="", active=action.command != "off")
+        return Outcome(Status.DONE)
+
+
+def with_line(**more):
+    line, ann = Line(), Person(name="Ann", number="07700 900001")
+    return line, Puppet(
+        household=Household({"line": line}, Profile(name="A", contacts=[ann])), **more
+    )
+
+
+def test_unlocking_asks_first_and_locking_does_not():
+    puppet = Puppet().pick("door")
+    assert (puppet.orders(), puppet.scene.heading) == ([], "Unlock Front door?")
+    assert puppet.pick("yes", "door").orders() == [("door", "on"), ("door", "off")]
+    assert [report.choice.key.id for report in puppet.of(ev.Acted)] == ["door", "door"]
+
+
+@pytest.mark.parametrize("answer", [("no",), (None, None)])
+@pytest.mark.parametrize(
+    "asking", [("door",), ("phone", "contact-1"), ("phone", "dial-pad", "digit-1", "call")]
+)
+def test_a_question_that_is_declined_or_left_does_nothing(asking, answer):
+    puppet = Puppet().pick(*asking, *answer)
+    assert (puppet.orders(), "yes" in puppet.keys) == ([], False)
+
+
+@pytest.mark.parametrize(("key", "place"), [("contact-1", 0), ("contact-2", 1)])
+def test_no_stands_where_the_patient_was_looking(key, place):
+    assert Puppet().pick("phone", key).keys.index("no") == place
+
+
+def test_a_question_does_not_outlast_a_loss_of_signal():
+    puppet = Puppet().pick("door")
+    puppet.take(puppet.task.interrupt(puppet.now) + puppet.task.proceed())
+    assert "lamp" in puppet.keys
+
+
+def test_a_second_sos_asks_and_only_yes_cancels():
+    puppet = Puppet().pick("sos", "sos", "sos", "sos", "no")
+    assert puppet.household.help.appliance().active
+    assert not puppet.pick("sos", "yes").household.help.appliance().active
+
+
+def test_a_quiet_spell_brings_sleep_but_not_while_help_is_called():
+    assert Puppet().pick(*[None] * 6).scene.frame.phase == Phase.STILL
+    assert not Puppet().pick("sos", *[None] * 20).scene.asleep
+
+
+@pytest.mark.parametrize("steps", [("wake", "no"), ("wake", None), ("blank-1",), ("sos", "no")])
+def test_one_step_does_not_wake_it(steps):
+    puppet = Puppet(rousers=()).pick("sleep", *steps)
+    assert (puppet.scene.asleep, puppet.orders()) == (True, [])
+    assert (puppet.paradigm.stopping.caution, puppet.paradigm.stopping.after_silence) == (3, True)
+
+
+@pytest.mark.parametrize("paradigm", PARADIGMS.names())
+@pytest.mark.parametrize(
+    ("errands", "target"), [(["lamp"], "living-light"), (["sos", "yes"], "help")]
+)
+def test_under_every_paradigm_the_patient_sleeps_and_can_wake_or_call_for_help(
+    paradigm, errands, target
+):
+    patient = Diligent()
+    rehearsal = Rehearsal(paradigm, board="everyday", watch=patient, home=Home(sleep_after_min=0.5))
+    rehearsal.run(80)
+    assert rehearsal.scenes[-1][1].asleep
+    patient.attention.want(errands)
+    if (scene := rehearsal.scenes[-1][1]).frame.phase == Phase.STILL:
+        patient(rehearsal, scene)
+    steps = rehearsal.run(200, selections=2 if target == "help" else 3)
+    assert steps[:2] == ["sos" if target == "help" else "wake", "yes"]
+    assert [order.action.target for order in of_kind(ev.Order, rehearsal.events)] == [target]
+
+
+@pytest.mark.parametrize("paradigm", PARADIGMS.names())
+def test_the_speller_works_under_every_paradigm(paradigm):
+    errands = ["talk", "speller", "letter-s", "letter-u", "word-1", "speak"]
+    rehearsal = Rehearsal(paradigm, board="everyday", watch=Diligent(*errands))
+    assert rehearsal.run(600, selections=len(errands)) == errands
+    assert [order.action.message for order in of_kind(ev.Order, rehearsal.events)] == ["suction"]
+
+
+def spell(puppet, text):
+    return puppet.pick(*("space" if c == " " else f"letter-{c}" for c in text))
+
+
+def test_what_is_spelt_survives_a_rest_and_is_learnt_once_it_is_spoken():
+    puppet = spell(Puppet().pick("talk", "speller"), "zorro")
+    puppet.pick(None, None, "talk", "speller")
+    assert puppet.scene.heading == "zorro_"
+    [said] = puppet.pick("speak").of(ev.Said)
+    later = spell(Puppet(home=Home(words=said.words)).pick("talk", "speller"), "z")
+    assert (puppet.scene.heading, later.task.board.keys[0].label) == ("_", "zorro")
+
+
+def test_care_words_come_before_common_ones_and_swearing_is_only_learnt():
+    predictor = Predictor({})
+    assert predictor.suggest("i am thi", 2) == ["thirsty", "this"]
+    assert predictor.suggest("fuc", 4) == []
+    predictor.learn("fuck")
+    assert predictor.suggest("fuc", 4) == ["fuck"]
+
+
+def test_a_likely_letter_needs_fewer_flashes_and_sos_no_more():
+    puppet = spell(Puppet().pick("talk", "speller"), "i am ")
+
+    def flashes(key_id, stopping):
+        tally, item = Tally(36, 9999, stopping), puppet.keys.index(key_id)
+        score = FlashScore(Flash(0, 0.1, (item,)), 0, 0.5)
+        return next(count for count in range(99) if tally.add(score).final)
+
+    with_prior = puppet.paradigm.stopping
+    assert flashes("letter-f", with_prior) < flashes("letter-f", Stopping())
+    assert flashes("letter-x", with_prior) > flashes("letter-x", Stopping())
+    assert flashes("sos", with_prior) <= flashes("sos", Stopping())
+
+
+def test_a_half_dialled_number_is_never_called_by_mistake():
+    puppet = Puppet().pick("phone", "dial-pad", "digit-9", "back", "dial-pad", "call")
+    assert puppet.orders() == []
+    puppet.pick("digit-4", "digit-2", "erase-digit", "digit-1", "call", "yes")
+    assert [order.action.argument for order in puppet.of(ev.Order)] == ["41"]
+
+
+def test_a_call_can_be_answered_from_sleep_and_ended():
+    line, puppet = with_line()
+    puppet.pick("sleep")
+    line.ring("+447700900001")
+    puppet.look()
+    assert puppet.scene.heading == "Answer Ann?"
+    puppet.pick("yes", "home", *[None] * 10, "end-call")
+    assert puppet.orders() == [("phone", "answer"), ("phone", "off")]
+    assert ("lamp" in puppet.keys, line.phone.active) == (True, False)
+
+
+def test_a_caller_who_gives_up_takes_the_question_away():
+    line, puppet = with_line()
+    for caller in ("?", ""):
+        line.ring(caller)
+        puppet.look()
+        assert ("yes" in puppet.keys) == bool(caller)
+
+
+def test_a_forgotten_call_ends_after_an_hour():
+    line, puppet = with_line()
+    puppet.pick("phone", "contact-1", "yes", *[None] * 119)
+    assert line.phone.active
+    assert not (puppet.pick(None) and line.phone.active)
+
+
+def wander(moves):
+    line, puppet = with_line(boards="chair", home=Home(sleep_after_min=1))
+    for move in moves:
+        if move == "hold":
+            puppet.take(puppet.task.interrupt(puppet.now) + puppet.task.proceed())
+        elif move in ("ring", "silence"):
+            line.ring("?" * (move == "ring"))
+            puppet.look()
+        elif isinstance(move, int):
+            puppet.pick(puppet.keys[move % len(puppet.keys)])
+        elif move is None:
+            puppet.pick(None)
+        else:
+            puppet.gesture(move)
+            puppet.wait(1)
+    return line, puppet
+
+
+def settle(puppet):
+    """Driving ends by itself, and a still screen is roused."""
+    if puppet.task.steering:
+        puppet.gesture("jaw_release")
+        puppet.wait(12)
+    puppet.gesture("switch")
+
+
+OTHER_MOVES = [None, "hold", "ring", "silence", "switch", "jaw_clench", "jaw_release", "blink"]
+walks = st.lists(st.integers(0, 35) | st.integers(0, 8) | st.sampled_from(OTHER_MOVES), max_size=40)
+
+
+@settings(max_examples=150)
+@given(walks)
+def test_after_any_walk_sos_is_two_selections_away(moves):
+    _, puppet = wander(moves)
+    puppet.household.help.clear()
+    puppet.look()
+    settle(puppet)
+    puppet.pick("sos")
+    if not puppet.household.help.causes:
+        puppet.pick("sos")
+    assert puppet.household.help.causes
+
+
+@settings(max_examples=150)
+@given(walks)
+def test_after_any_walk_doing_nothing_is_safe_and_home_can_be_reached(moves):
+    line, puppet = wander(moves)
+    line.ring("")
+    puppet.look()
+    settle(puppet)
+    sent = len(puppet.orders())
+    puppet.pick(None, None, None)
+    assert (len(puppet.orders()), puppet.task.steering) == (sent, False)
+    settle(puppet)
+    if puppet.scene.asleep:
+        puppet.pick("wake", "yes")
+    assert "lamp" in puppet.keys

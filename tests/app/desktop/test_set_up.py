@@ -1,0 +1,127 @@
+"""Real equipment, set up by clicks."""
+
+import shutil
+
+import numpy as np
+import pytest
+from PySide6.QtCore import Qt
+
+from beckon.api import Frame, Phase, Scene
+from beckon.boards.flash_safety import lit_cm2
+from beckon.boards.shipped import load_boards
+from beckon.boards.viewing import Viewing
+from beckon.control.events import Acted, SessionEnded
+from beckon.records.profile import MentalLock
+from beckon.records.store import Store
+from clinician import click, pick, type_into, wait_until
+from conftest import CORPUS
+from emulators.home_assistant import HomeAssistantServer
+
+
+def test_from_an_address_and_a_token_to_boards(newcomer):
+    page, workspace = newcomer.page("appliances"), newcomer.workspace
+    form = page.outputs.picker.form
+    with HomeAssistantServer() as hub:
+        type_into(form.editor("address"), hub.address)
+        type_into(form.editor("token"), "wrong")
+        click(page.outputs.save_button)
+        wait_until(lambda: "Not saved" in page.outputs.result.text())
+        assert [each.name for each in workspace.patient.profile.home.outputs] == ["speech"]
+        type_into(form.editor("token"), hub.token)
+        click(page.outputs.save_button)
+        lamp = ("home-assistant", "light.bed_light")
+        wait_until(lambda: lamp in page.picker.items)
+        page.picker.items[lamp].setCheckState(0, Qt.CheckState.Checked)
+        click(page.picker.make_button)
+        key = workspace.patient.profile.home.boards.home.keys[0]
+        assert (key.label, key.action.target) == ("Bed Light", lamp[1])
+        newcomer.quit()
+    assert hub.token.encode() not in (workspace.store.folder / "beckon.sqlite").read_bytes()
+    assert Store(workspace.store.folder).patients()[0].profile.home.boards.home.keys[0] == key
+
+
+def test_another_programs_file_is_calibrated_from_by_ticking_its_markers(newcomer):
+    path = CORPUS.parent / "samples" / "muse_lsl_csv" / "p300_markers.csv"
+    if not path.exists():
+        pytest.skip("needs the real recordings in ../shared/samples")
+    page = newcomer.page("connect")
+    pick(page.device.box, "replay")
+    form = page.device.form
+    type_into(form.editor("recording"), str(path))
+    form.editor("recording").editingFinished.emit()
+    for field, row in (("nontargets", 0), ("targets", 1)):
+        markers = form.editor(field).list
+        wait_until(lambda markers=markers: markers.count() == 2)
+        markers.item(row).setCheckState(Qt.CheckState.Checked)
+    click(page.connect_button)
+    wait_until(lambda: newcomer.connection.health)
+    click(newcomer.open_instructions().instructions.start_button)
+    wait_until(lambda: newcomer.seen(SessionEnded))
+    kinds = {row.trial_type for row in newcomer.seen(SessionEnded)[0].session.rows()}
+    assert {"target", "nontarget"} <= kinds
+
+
+def test_a_preset_whose_site_is_missing_says_so_before_the_start(newcomer):
+    newcomer.connect(channels=2)
+    pick(newcomer.page("calibrate").control.preset, "akram")
+    assert "no channel Fz" in newcomer.open_instructions().instructions.cautions.text()
+
+
+def test_a_pin_guards_all_but_the_carers_pages(launch, calibrated):
+    user = launch(calibrated.store.folder)
+    page = user.page("settings")
+    for line in (page.pin, page.pin_again):
+        type_into(line, "2468")
+    click(page.pin_button)
+    user.quit()
+    user = launch(calibrated.store.folder)
+    window = user.window
+    assert [name for name in window.pages if user.page(name).isVisible()] == ["electrodes", "home"]
+    for digits in ("1111", "2468"):
+        assert not window.pages["settings"].isVisible()
+        type_into(window.gate.typed, digits)
+        click(window.gate.open_button)
+    user.choose_patient(0)
+    user.connect()
+    user.start_home()
+    assert not user.page("patients").isVisible()
+
+
+def test_the_carers_pin_unlocks_the_chair(returning):
+    workspace = returning.workspace
+    workspace.pin.change("2468")
+    workspace.change_home(lock=MentalLock(sequence="00:00", misses=5))
+    unlock = returning.page("home").unlock
+    for digits, misses in (("1111", 5), ("2468", 0)):
+        type_into(unlock.pin, digits)
+        click(unlock.unlock_button)
+        assert workspace.patient.profile.home.lock.misses == misses
+
+
+def test_speech_has_a_test_button_and_what_is_spoken_is_learnt(returning):
+    if not shutil.which("espeak-ng"):
+        pytest.skip("needs espeak-ng")
+    outputs = returning.page("appliances").outputs
+    pick(outputs.picker.box, "speech")
+    click(outputs.save_button)
+    wait_until(lambda: "It works" in outputs.result.text())
+    returning.start_home()
+    errands = ["talk", "speller", "word-1", "speak"]
+    returning.connection.ask(lambda rig: rig.link.device.run_errands(errands))
+    wait_until(lambda: returning.workspace.patient.profile.home.words)
+    [report] = returning.seen(Acted)
+    assert (report.choice.key.action.message, report.outcome.detail) == ("i", "")
+
+
+@pytest.mark.parametrize("board_id", ["home", "speller", "phrases"])
+def test_no_key_lights_more_than_the_flash_check_assumes(newcomer, board_id):
+    view, board = newcomer.patient_window, load_boards("everyday").board(board_id)
+    view.resize(1060, 600)
+
+    def pixels(lit):
+        view.show_scene(Scene(board, Frame(Phase.DARK, lit=lit)))
+        image = view.grab().toImage()
+        return np.frombuffer(image.constBits(), np.uint32).copy()
+
+    dark, limit = pixels(()), lit_cm2(board, Viewing(50, 1060, 600))  # a pixel to a centimetre
+    assert all(0 < (pixels((item,)) != dark).sum() < limit for item in range(len(board.keys)))

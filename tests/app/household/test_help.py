@@ -1,0 +1,123 @@
+import queue
+
+import pytest
+
+from beckon.api import Action, Appliance, Outcome, Output, Settings, Source, Status
+from beckon.household import ladder
+from beckon.household.help import Cause
+from beckon.household.household import Household
+from beckon.records.profile import Home, Person, Profile
+from surroundings import wait_for
+
+PROFILE = Profile(
+    name="Pat",
+    contacts=[
+        Person(name="Ann", number="07700 900001"),
+        Person(name="Pizza", number="07700 900002", helps=False),
+        Person(name="Bob", number="07700 900003"),
+    ],
+    home=Home(notify=[Action(output="line", target="notify.all")]),
+)
+
+
+class Line(Output):
+    """Each alert waits for the test to put its outcome into `answers`."""
+
+    def __init__(self):
+        super().__init__(Settings())
+        self.sent, self.replies, self.answers, self.up = [], [], queue.SimpleQueue(), True
+
+    def appliances(self):
+        commands = ("alert", "text", "off")
+        return [Appliance("phone", "phone", "", False, commands=commands, reachable=self.up)]
+
+    def perform(self, action):
+        if not self.up:
+            raise OSError
+        self.sent.append((action.command, action.argument[-1:]))
+        self.message = action.message
+        if action.command == "off":
+            self.answers.put(Outcome(Status.FAILED))
+        return self.answers.get(timeout=30) if action.command == "alert" else Outcome(Status.DONE)
+
+    def take_replies(self):
+        replies, self.replies = self.replies, []
+        return replies
+
+    def calls(self):
+        return [each for each in self.sent if each[0] != "notify"]
+
+
+@pytest.fixture
+def home(monkeypatch):
+    for name in ("POLL_S", "READING_S", "BETWEEN_ROUNDS_S", "UNREACHABLE_S"):
+        monkeypatch.setattr(ladder, name, 0.01)
+    household = Household({"line": (line := Line())}, PROFILE)
+    yield household.help, line
+    household.close()
+
+
+def test_it_goes_round_the_helpers_until_one_acknowledges_and_texts_each_once(home):
+    alarm, line = home
+    for status in (Status.FAILED, Status.NOT_CONFIRMED, Status.FAILED, Status.DONE):
+        line.answers.put(Outcome(status))
+    alarm.call(Cause.SOS, remote=True)
+    wait_for(lambda: alarm.appliance().state == "Bob knows")
+    first_round = [("alert", "1"), ("text", "1"), ("alert", "3"), ("text", "3")]
+    assert line.calls() == [*first_round, ("alert", "1"), ("alert", "3")]
+    assert (line.sent.count(("notify", "")), alarm.appliance().active) == (1, False)
+    assert line.message == "This is Beckon. Pat has called for help."
+
+
+def test_only_a_helpers_new_reply_acknowledges_and_it_ends_the_call(home):
+    alarm, line = home
+    line.replies = ["+447700900001"]
+    alarm.call(Cause.SOS, remote=True)
+    wait_for(line.calls)
+    line.replies = ["+447700900002"]
+    wait_for(lambda: not line.replies)
+    assert alarm.appliance().state == "Calling Ann"
+    line.replies = ["+447700900003"]
+    wait_for(lambda: ("off", "1") in line.sent)
+    assert alarm.appliance().state == "Bob knows"
+
+
+def test_another_sos_starts_again_if_nobody_has_come(home):
+    alarm, line = home
+    line.answers.put(Outcome(Status.DONE))
+    alarm.call(Cause.SOS, remote=True)
+    wait_for(lambda: not alarm.appliance().active)
+    alarm.call(Cause.SOS, remote=True)
+    wait_for(lambda: line.calls() == [("alert", "1")] * 2)
+    assert alarm.appliance().active
+
+
+def test_it_sounds_here_while_the_phone_is_down_and_calls_when_it_is_back(home):
+    alarm, line = home
+    line.up = False
+    alarm.call(Cause.SOS, remote=True)
+    wait_for(lambda: alarm.appliance().state == "Alarm sounding here")
+    line.up = True
+    wait_for(lambda: {("alert", "1"), ("notify", "")} == set(line.sent))
+
+
+def test_practice_reaches_nobody_and_says_so(home):
+    alarm, line = home
+    alarm.practise(True)
+    alarm.call(Cause.SOS, remote=True)
+    assert (alarm.appliance().state, alarm.appliance().active) == ("Practice alarm", True)
+    assert (alarm.reaching_out, line.sent) == (False, [])
+
+
+def test_regaining_control_does_not_cancel_an_sos(home):
+    alarm, _ = home
+    for cause in Cause:
+        alarm.call(cause, remote=False)
+    alarm.settle(Cause.LOST_CONTROL)
+    assert alarm.appliance().active
+
+
+def test_a_broken_output_is_a_trouble_and_harms_no_other():
+    profile = Profile(name="A", home={"outputs": [{"name": "gone"}, {"name": "speech"}]})
+    survey = Household.of(profile).survey(Source.LIVE)
+    assert (list(survey.troubles), survey.routes["any", "voice"]) == (["gone"], ("speech", "voice"))
