@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from PySide6.QtCore import QPointF, QRectF, QSizeF, Qt
+from PySide6.QtCore import QPointF, QRect, QRectF, QSizeF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QRegion
 from PySide6.QtWidgets import QWidget
 
@@ -49,7 +49,8 @@ class Picture:
     """`mark` is `cue`, `chosen` or `failed`, and applies to key number `marked`.
 
     `framed` puts a frame round the lit keys. A `face` or a `dot` is drawn in the keys' place,
-    and `blank` leaves only the message. `asleep` keeps the keys small and faint.
+    and `blank` leaves only the message. `asleep` keeps the keys small and faint. `patch` is a
+    white square in the bottom left corner.
     """
 
     dim: bool = False
@@ -63,6 +64,7 @@ class Picture:
     heading: str = ""
     asleep: bool = False
     blank: bool = False
+    patch: bool = False
 
 
 class KeyGrid(QWidget):
@@ -100,8 +102,8 @@ class KeyGrid(QWidget):
         """With `at_once`, the pixels have gone to the window system when this returns."""
         before, self.picture = self.picture, picture
         changed = QRegion(self.rect())
-        if vars(before) | {"lit": picture.lit} == vars(picture):
-            changed = QRegion()
+        if vars(before) | {"lit": picture.lit, "patch": picture.patch} == vars(picture):
+            changed = QRegion(self._patch()) if before.patch != picture.patch else QRegion()
             for item in set(before.lit) ^ set(picture.lit):
                 changed += self.tile(item).toAlignedRect()
         (self.repaint if at_once else self.update)(changed)
@@ -144,6 +146,8 @@ class KeyGrid(QWidget):
                 if event.region().intersects(self.tile(item).toAlignedRect()):
                     self._paint_key(painter, item, face)
             self._paint_words(painter)
+            if picture.patch:
+                painter.fillRect(self._patch(), QColor(LIT))
 
     def _paint_words(self, painter: QPainter) -> None:
         picture, (badge, status, small_print) = self.picture, self._top_line
@@ -160,6 +164,10 @@ class KeyGrid(QWidget):
         line = QRectF(12, self.height() - self._bottom(), self.width() - 24, self._bottom())
         area = line if self.faces and not picture.blank else QRectF(self.rect())
         draw_text(painter, area, picture.message, 0.48 * self._bottom(), ink)
+
+    def _patch(self) -> QRect:
+        side = self.height() // 10
+        return QRect(0, self.height() - side, side, side)
 
     def _top(self) -> float:
         return max(0.045 * self.height(), 16)

@@ -45,7 +45,7 @@ class Frame:
 
     `asks` is what the patient has been told to do: the gesture for when their key is lit (or now,
     if nothing is), and perhaps a second for when it is not. `face` is `open`, or a gesture for the
-    drawn face to make. `say` is spoken aloud.
+    drawn face to make. `say` is spoken aloud. `patch` whitens a corner, for a light sensor.
     """
 
     phase: Phase
@@ -58,6 +58,7 @@ class Frame:
     asks: tuple[str, ...] = ()
     face: str = ""
     dot: Dot | None = None
+    patch: bool = False
 
     @property
     def dim(self) -> bool:

@@ -70,6 +70,7 @@ class BoardView(KeyGrid):
             heading=scene.heading,
             asleep=scene.asleep,
             blank=frame.phase == Phase.STILL,
+            patch=frame.patch,
         )
         self.present(picture, at_once)
 

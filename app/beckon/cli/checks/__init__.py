@@ -1,0 +1,1 @@
+"""What `beckon doctor` checks. Each check is a generator, and is listed in `runner.CHECKS`."""
