@@ -1,0 +1,158 @@
+"""The chosen key's label, look and action."""
+
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QRegularExpression, Signal
+from PySide6.QtGui import QRegularExpressionValidator
+from PySide6.QtWidgets import QComboBox, QFileDialog, QLineEdit, QWidget
+
+from beckon.boards.board import MAX_LABEL, BoardSet, Key
+from beckon.control.home.composer import MAX_DIGITS
+from beckon.desktop.editor.deeds import Deed, deeds
+from beckon.desktop.editor.icon_field import IconField
+from beckon.desktop.editor.pictures import picture_from_file
+from beckon.desktop.workspace import Workspace
+from beckon.sound.voice import MAX_CHARACTERS
+from beckon_resources import tr
+from beckon_widgets.parts import button, choose, column, combo, form, label, row
+from beckon_widgets.theme import icon
+
+_CONFIRM = (None, True, False)
+
+
+class KeyForm(QWidget):
+    """`edited` gives values for `Key.changed`, and the name of the field being typed in, if any."""
+
+    edited = Signal(object, str)
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self._deeds: dict[str, list[Deed]] = {}
+        self._shown = Deed("", None)
+        self._showings = 0
+        self.label, self.icon = QLineEdit(maxLength=MAX_LABEL), IconField()
+        self.picture_button = button(tr("Choose…"), self._choose_picture)
+        self.no_picture_button = button(tr("Remove"), self._remove_picture)
+        self.kind, self.deed, self.opens = combo(""), combo(""), combo("")
+        self.text = QLineEdit(maxLength=MAX_CHARACTERS)
+        self.confirm = combo("")
+        self.confirm.addItems([tr("Automatic"), tr("Always"), tr("Never")])
+        self._number = QRegularExpressionValidator(
+            QRegularExpression(rf"\+?[0-9*#]{{0,{MAX_DIGITS}}}"), self
+        )
+        self._text_title = label()
+        self._form = form(
+            (tr("Label"), self.label),
+            (tr("Icon"), self.icon),
+            (tr("Picture"), row(self.picture_button, self.no_picture_button, spacing=6)),
+            (tr("Action"), self.kind),
+            (tr("Command"), self.deed),
+            (tr("Then open"), self.opens),
+            (tr("Confirm"), self.confirm),
+        )
+        self._form.insertRow(5, self._text_title, self.text)
+        hint = tr("Automatic asks the patient before unlocking, calling or driving.")
+        self.setLayout(column(self._form, label(hint, "muted", wrap=True)))
+        for box in (self.kind, self.deed, self.opens):
+            box.setSizeAdjustPolicy(
+                QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
+            )
+        self.label.textEdited.connect(lambda words: self._edit("label", label=words))
+        self.icon.chosen.connect(lambda name: self._edit("icon", icon=name))
+        self.kind.activated.connect(self._kind_chosen)
+        self.deed.activated.connect(self._deed_chosen)
+        self.text.textEdited.connect(lambda words: self._edit("text", **self._deed().values(words)))
+        self.opens.activated.connect(lambda: self._edit(opens=self.opens.currentData()))
+        self.confirm.activated.connect(lambda place: self._edit(confirm=_CONFIRM[place]))
+
+    def show_key(self, key: Key | None, boards: BoardSet) -> None:
+        self._showings += 1
+        self.setVisible(bool(key))
+        if not (key and (patient := self._workspace.patient)):
+            return
+        self.label.setText(key.label)
+        self.label.setCursorPosition(0)
+        self.icon.setText(key.icon)
+        self.no_picture_button.setEnabled(bool(key.picture))
+        contacts = [person.name for person in patient.profile.contacts]
+        self._deeds = deeds(self._workspace.connection.appliances, contacts, key)
+        kind, place = next(
+            (
+                (kind, place)
+                for kind, group in self._deeds.items()
+                for place, deed in enumerate(group)
+                if deed.fits(key)
+            ),
+            (next(iter(self._deeds)), 0),
+        )
+        self.kind.clear()
+        for name in self._deeds:
+            self.kind.addItem(name, name)
+        choose(self.kind, kind)
+        self._list_deeds(place)
+        self._ask_text(self._deed().text_of(key))
+        self.opens.clear()
+        self.opens.addItem(tr("Stay on this board"), None)
+        for board in boards.boards:
+            self.opens.addItem(icon("view-grid"), board.title or board.id, board.id)
+        choose(self.opens, key.opens)
+        self.confirm.setCurrentIndex(_CONFIRM.index(key.confirm))
+
+    def _edit(self, typing: str = "", **values: Any) -> None:
+        self.edited.emit(values, typing)
+
+    def _deed(self) -> Deed:
+        return self._deeds[self.kind.currentData()][self.deed.currentIndex()]
+
+    def _list_deeds(self, chosen: int) -> None:
+        group = self._deeds[self.kind.currentData()]
+        self.deed.clear()
+        for deed in group:
+            self.deed.addItem(deed.words, deed.words)
+        self.deed.setCurrentIndex(chosen)
+        self._form.setRowVisible(self.deed, bool(group[0].words))
+
+    def _ask_text(self, words: str) -> None:
+        deed = self._deed()
+        dialled = deed.action and deed.action.target in ("phone", "number")
+        self.text.setValidator(self._number if dialled else None)  # type: ignore[arg-type]
+        self.text.setText(words)
+        self.text.setAccessibleName(deed.asks)
+        self._text_title.setText(deed.asks)
+        self._form.setRowVisible(self.text, bool(deed.typed))
+        self._shown = deed
+
+    def _kind_chosen(self) -> None:
+        if self._shown not in self._deeds[self.kind.currentData()]:
+            self._list_deeds(0)
+            self._deed_chosen()
+
+    def _deed_chosen(self) -> None:
+        if (deed := self._deed()) != self._shown:
+            self._ask_text(self.label.text() if deed.typed == "message" else "")
+            # "Never" was meant for the old action, and must not pass unseen to a door or a call.
+            if _CONFIRM[self.confirm.currentIndex()] is False:
+                self.confirm.setCurrentIndex(0)
+            confirm = _CONFIRM[self.confirm.currentIndex()]
+            self._edit(confirm=confirm, **deed.values(self.text.text()))
+
+    def _choose_picture(self) -> None:
+        kinds = tr("Pictures") + " (*.png *.jpg *.jpeg *.svg *.gif *.bmp *.webp)"
+        path, _ = QFileDialog.getOpenFileName(self, tr("Choose a picture"), "", kinds)
+        showing = self._showings
+
+        def read(picture: str) -> None:
+            if showing == self._showings and self.isVisible():
+                self.no_picture_button.setEnabled(True)
+                self._edit(picture=picture)
+            else:
+                self._workspace.warn(tr("You left the key before its picture was read. Try again."))
+
+        if path:
+            self._workspace.disk.run(lambda: picture_from_file(Path(path)), read)
+
+    def _remove_picture(self) -> None:
+        self.no_picture_button.setEnabled(False)
+        self._edit(picture="")
