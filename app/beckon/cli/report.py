@@ -1,13 +1,75 @@
-"""Not available yet."""
+"""Save the report of a session, or of a patient's progress, as PDF or CSV."""
 
 import argparse
+import sys
+from pathlib import Path
 
+from beckon.cli import common
 from beckon.errors import BeckonError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    pass
+    subject = parser.add_mutually_exclusive_group(required=True)
+    subject.add_argument(
+        "session",
+        nargs="?",
+        type=_number,
+        metavar="SESSION",
+        help="its number (see: beckon sessions)",
+    )
+    subject.add_argument("--progress", metavar="PATIENT", help="a name, record number or #id")
+    parser.add_argument("--out", type=Path, required=True, metavar="FILE", help="a .pdf or a .csv")
+    parser.add_argument(
+        "--source",
+        choices=("live", "simulated", "replayed"),
+        help="with --progress: the sessions to report (default: the first of these that has any)",
+    )
+    parser.add_argument(
+        "--deidentify", action="store_true", help="leave out names, notes, dates and keys"
+    )
+    parser.add_argument("--force", action="store_true", help="replace a file that is not a report")
+    common.add_json(parser)
+
+
+def _number(text: str) -> int:
+    if not (text.isascii() and text.isdigit() and len(text) < 10):
+        raise argparse.ArgumentTypeError(f"{text} is not a session's number (see: beckon sessions)")
+    return int(text)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    raise BeckonError("This command is not available yet.")
+    from beckon.records.store import Store
+    from beckon.reports import saving, spreadsheet
+    from beckon.reports.progress import progress_report
+    from beckon.reports.session import session_report
+    from beckon.signals.stream import Source
+
+    if arguments.source and arguments.progress is None:
+        raise BeckonError("--source goes only with --progress.")
+    saving.check_destination(arguments.out, arguments.force)
+    store = Store(arguments.data)
+    store.sessions.mend()
+    if arguments.progress is None:
+        report = session_report(store, store.sessions.get(arguments.session), arguments.deidentify)
+    else:
+        source = Source(arguments.source) if arguments.source else None
+        patient = store.find_patient(arguments.progress)
+        report = progress_report(store, patient, source, arguments.deidentify)
+    warnings = saving.save(report, arguments.out, arguments.force)
+    for warning in warnings:
+        print(f"beckon: {warning}", file=sys.stderr)
+    if not arguments.json:
+        print(f"Saved {arguments.out}")
+        return
+    figures = [spreadsheet.observation(report, f) for f in report.figures if f.time_s is None]
+    common.print_json(
+        {
+            "out": str(arguments.out),
+            "session": report.session,
+            "source": report.source,
+            "findings": [finding.text for finding in report.findings],
+            "changes": report.changes,
+            "figures": [{k: v for k, v in row.items() if v not in (None, "")} for row in figures],
+            "warnings": warnings,
+        }
+    )

@@ -1,14 +1,20 @@
-"""Sessions: everything that was recorded for this patient."""
+"""Sessions: everything that was recorded for this patient, to annotate, report and review."""
 
 from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QDesktopServices
+from PySide6.QtWidgets import QBoxLayout, QPushButton, QTabWidget
 
 from beckon.desktop.pages.page import Need, Page
+from beckon.desktop.review.notes import NotesForm
+from beckon.desktop.review.opener import Opener
+from beckon.desktop.review.progress import ProgressTab
+from beckon.desktop.review.saver import ReportSaver
 from beckon.desktop.words import duration, source_badge, when
 from beckon.desktop.workspace import Workspace
 from beckon.records.sessions import Session, State
+from beckon.reports.words import session_kind
 from beckon_resources import tr
-from beckon_widgets.parts import Table, button, card, label
+from beckon_widgets.parts import STRETCH, Table, button, card, column, holder, label, row
 from beckon_widgets.theme import Level
 
 
@@ -28,40 +34,91 @@ class SessionsPage(Page):
             tr("Recording"),
         ]
         self.table = Table(tr("Sessions"), headings)
-        self.table.itemSelectionChanged.connect(self._show_path)
-        self.table.itemActivated.connect(self._open_folder)
-        self.path = label(role="muted", wrap=True)
-        self.path.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self.folder_button = button(tr("Show the files"), self._open_folder, "primary")
-        self.set_content(card("", (self.table, 1), self.path), self.folder_button)
+        self.table.itemSelectionChanged.connect(self._show_selected)
+        self.table.itemActivated.connect(self._review)
+        self.notes, self.saver = NotesForm(workspace), ReportSaver(workspace, self._subject)
+        self._heading = label(role="heading")
+        self.folder_button = button(tr("Show the files"), self._open_folder)
+        self.review_button = button(tr("Review"), self._review, "primary")
+        self._actions = row(self.folder_button, STRETCH, self.saver, self.review_button, spacing=8)
+        notes = card("", self._heading, (self.notes, 1))
+        notes.setFixedWidth(320)
+        listing = column((row((card("", (self.table, 1)), 1), notes), 1), self._actions)
+        self.progress, self.tabs = ProgressTab(workspace), QTabWidget()
+        self.tabs.addTab(holder(listing), tr("List"))
+        self.tabs.addTab(self.progress, tr("Progress"))
+        self.tabs.currentChanged.connect(self.notes.flush)
+        self.opener = Opener(workspace, self.tabs)
+        self.opener.moved.connect(self._update)
+        self.open_button = button(tr("Open a recording…"), self.opener.choose_file)
+        self.set_content(self.opener, self.open_button)
+        self._offer_files_when_empty()
+        workspace.patient_chosen.connect(self.notes.forget)
+
+    def add_action(self, action: QPushButton) -> None:
+        """Puts a button beside the others that act on `selected_session`."""
+        self._actions.insertWidget(self._actions.indexOf(self.review_button), action)
+
+    def selected_session(self) -> Session | None:
+        index = self.table.currentRow()
+        return self._sessions[index] if 0 <= index < len(self._sessions) else None
 
     def need(self) -> Need | None:
-        patient = self.workspace.patient
-        everybody = self.workspace.store.sessions.all() if patient else []
-        self._sessions = [s for s in reversed(everybody) if patient and s.patient_id == patient.id]
-        if patient and not self._sessions:
+        if not self.opener.at_home:
+            return None
+        if self.workspace.patient and not self._recorded():
             words = tr("Nothing yet. Every calibration and home session is recorded as it runs.")
             return Need(words, tr("Go to Calibrate"), "calibrate")
         return self.need_patient()
 
     def refresh(self) -> None:
-        selected = self.table.currentRow()
+        selected, self._sessions = self.selected_session(), self._recorded()
+        numbers = [session.id for session in self._sessions]
+        self.table.blockSignals(True)
         self.table.fill([_row(session) for session in self._sessions])
-        self.table.selectRow(min(max(selected, 0), len(self._sessions) - 1))
-        self._show_path()
+        self.table.selectRow(
+            numbers.index(selected.id) if selected and selected.id in numbers else 0
+        )
+        self.table.blockSignals(False)
+        self._show_selected()
 
-    def _selected(self) -> Session | None:
-        index = self.table.currentRow()
-        return self._sessions[index] if 0 <= index < len(self._sessions) else None
+    def may_leave(self) -> bool:
+        self.notes.flush()
+        return True
 
-    def _show_path(self) -> None:
-        if session := self._selected():
-            self.path.setText(tr("Signal and events: {path}").format(path=session.recording.parent))
+    def _offer_files_when_empty(self) -> None:
+        """Anybody's file can be looked at, with no patient and no sessions."""
+        self.empty_open_button = button(tr("Open a recording…"), self.opener.choose_file)
+        for layout in self.findChildren(QBoxLayout):
+            if (at := layout.indexOf(self.empty_button)) >= 0:
+                layout.insertWidget(
+                    at + 1, self.empty_open_button, 0, Qt.AlignmentFlag.AlignHCenter
+                )
+
+    def _recorded(self) -> list[Session]:
+        patient = self.workspace.patient
+        everybody = self.workspace.store.sessions.all() if patient else []
+        return [each for each in reversed(everybody) if patient and each.patient_id == patient.id]
+
+    def _show_selected(self) -> None:
+        if session := self.selected_session():
+            self._heading.setText(tr("Session {number}").format(number=session.id))
+            self.notes.show_session(session)
+
+    def _subject(self) -> tuple[str, list[str]]:
+        self.notes.flush()
+        number = session.id if (session := self.selected_session()) else 0
+        return f"session-{number}", [str(number)]
+
+    def _review(self) -> None:
+        if session := self.selected_session():
+            self.opener.open_session(session)
 
     def _open_folder(self) -> None:
-        session = self._selected()
+        session = self.selected_session()
         if session and not QDesktopServices.openUrl(QUrl.fromLocalFile(session.recording.parent)):
-            self.workspace.warn(tr("No file manager could be opened. The folder is named below."))
+            words = tr("No file manager could be opened. The files are in {path}")
+            self.workspace.warn(words.format(path=session.recording.parent))
 
 
 def _row(session: Session) -> tuple[str, str, str, str, str, tuple[Level, str]]:
@@ -70,17 +127,10 @@ def _row(session: Session) -> tuple[str, str, str, str, str, tuple[Level, str]]:
         State.COMPLETE: (Level.GOOD, tr("Complete")),
         State.MENDED: (Level.WARNING, tr("Cut short, and mended")),
     }[session.state]
-    kinds = {
-        "calibration": tr("Calibration"),
-        "home": tr("Home mode"),
-        "check": tr("Check"),
-        "tryout": tr("Try-out"),
-        "enrolment": tr("Lock enrolment"),
-    }
     return (
         str(session.id),
         when(session.started),
-        kinds.get(session.kind, session.kind),
+        session_kind(session.kind),
         "" if session.state == State.RECORDING else duration(session.seconds),
         source_badge(session.source) or tr("Live"),
         state,

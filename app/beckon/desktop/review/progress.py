@@ -1,0 +1,123 @@
+"""The Progress tab: the progress report, on screen."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QWidget
+
+from beckon.desktop.review.saver import ReportSaver
+from beckon.desktop.workspace import Workspace
+from beckon.reports.document import Block, Charts, Grid, Report, Tone
+from beckon.reports.pdf.plots import plot_of
+from beckon.reports.progress import progress_report, sources_of
+from beckon.signals.stream import Source
+from beckon_resources import tr
+from beckon_widgets.parts import (
+    STRETCH,
+    Part,
+    Table,
+    card,
+    choose,
+    column,
+    combo,
+    holder,
+    label,
+    row,
+    scrolling,
+)
+from beckon_widgets.status import StatusLabel
+from beckon_widgets.theme import Level
+
+LEVELS = {
+    Tone.PLAIN: Level.INFO,
+    Tone.GOOD: Level.GOOD,
+    Tone.WARNING: Level.WARNING,
+    Tone.BAD: Level.BAD,
+}
+CHART_PX = (600, 190)
+
+
+class ProgressTab(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self.report: Report | None = None
+        self._asked = 0  # an answer to an earlier request is stale
+        self.source, self.status = combo(tr("Source of the signal")), label(role="muted")
+        self.saver = ReportSaver(workspace, self._subject)
+        self._body, self._sheet = column(), QWidget()
+        self._body.addWidget(self._sheet)
+        top = row(self.source, self.status, STRETCH, self.saver)
+        self.setLayout(column(top, (scrolling(self._body), 1), spacing=8))
+        self.source.activated.connect(self._load)
+        workspace.records_changed.connect(self._reload)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._reload()
+
+    def _subject(self) -> tuple[str, list[str]]:
+        patient_id = self._workspace.patient.id if self._workspace.patient else 0
+        return "progress", [f"--progress=#{patient_id}", f"--source={self.source.currentData()}"]
+
+    def _reload(self) -> None:
+        if not (self.isVisible() and (patient := self._workspace.patient)):
+            return
+        names = {
+            Source.LIVE: tr("Live sessions"),
+            Source.SIMULATED: tr("SIMULATED sessions"),
+            Source.REPLAYED: tr("REPLAYED sessions"),
+        }
+        chosen = self.source.currentData()
+        self.source.clear()
+        for source in sources_of(self._workspace.store, patient.id) or [Source.LIVE]:
+            self.source.addItem(names[source], source.value)
+        choose(self.source, chosen)
+        self._load()
+
+    def _load(self) -> None:
+        if not (patient := self._workspace.patient):
+            return
+        self._asked += 1
+        asked, store, source = self._asked, self._workspace.store, Source(self.source.currentData())
+        self.report = None
+        self._sheet.hide()  # it may be another patient's
+        self.status.setText(tr("Reading the sessions…"))
+
+        def work() -> Report | None:
+            return progress_report(store, patient, source) if asked == self._asked else None
+
+        self._workspace.searches.run(
+            work,
+            lambda report: self._show(report) if report and asked == self._asked else None,
+            self.status.setText,
+        )
+
+    def _show(self, report: Report) -> None:
+        self.report = report
+        self.status.setText(report.subject)
+        findings = []
+        for finding in report.findings:
+            findings.append(line := StatusLabel(wrap=True))
+            line.show_status(LEVELS[finding.tone], f"{finding.text}\n{finding.change}".strip())
+        cards = [
+            card(section.heading, *map(_part, section.blocks))
+            for section in (*report.front, *report.sections)
+        ]
+        self._sheet.deleteLater()
+        self._sheet = holder(column(card(tr("How is it going?"), *findings), *cards, STRETCH))
+        self._body.addWidget(self._sheet)
+
+
+def _part(block: Block) -> Part:
+    if isinstance(block, Charts):
+        titled = (
+            column(*[label(chart.title)] * bool(chart.title), plot_of(chart, *CHART_PX), STRETCH)
+            for chart in block.charts
+        )
+        return row(*((each, 1) for each in titled))
+    if not isinstance(block, Grid):
+        return label(block.text, "muted" * block.small, wrap=True)
+    table = Table(", ".join(block.headings), block.headings)
+    table.fill(block.rows)
+    table.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    table.setFixedHeight(table.verticalHeader().length() + 48)
+    return table

@@ -1,0 +1,79 @@
+"""Home mode: what was done, and what can be said of false activations."""
+
+from collections.abc import Callable
+
+from beckon.contracts.output import Status
+from beckon.reports import words
+from beckon.reports.document import Figure, Grid, Report, Section, Text, Tone
+from beckon.reports.figures.usage import Usage
+from beckon_resources import tr
+
+MANY_SIGNS, MANY_SIGNS_AN_HOUR = 3, 1.0
+
+
+def add_home(report: Report, used: Usage, seconds: float, key_name: Callable[[str], str]) -> None:
+    done, total = used.outcomes(Status.DONE), used.actions.total()
+    report.record(selections=used.selections, asleep_s=used.asleep_s, driving_s=used.driving_s)
+    report.record(wakes=used.wakes, confirmed=used.confirmed, sos_actions=used.help_calls)
+    report.figures += [Figure(_measure(status), used.outcomes(status)) for status in Status]
+    if used.selections or total:
+        text = tr("In {time}, keys selected: {count}. Actions done: {done} of {total}.").format(
+            time=words.length(seconds), count=used.selections, done=done, total=total
+        )
+        change = tr("Some actions failed or were not confirmed. Test them under Appliances.")
+        tone = Tone.WARNING if done < total else Tone.GOOD if done else Tone.PLAIN
+        report.find(tone, text, change * (done < total))
+    else:
+        text = tr("Nothing was selected in {time}.").format(time=words.length(seconds))
+        report.find(Tone.WARNING, text, tr("If the patient was trying to select, run a check."))
+    if used.help_calls:
+        text = tr("Times that SOS was used, to call for help or to cancel: {count}.")
+        change = tr("Ask whether each call for help was meant, and answered.")
+        report.find(Tone.WARNING, text.format(count=used.help_calls), change)
+    _add_signs(report, used, seconds)
+    _add_actions(report, used, key_name)
+
+
+def _add_signs(report: Report, used: Usage, seconds: float) -> None:
+    signs = {
+        "declined_confirmations": (tr("Confirmations or calls declined"), used.declined),
+        "unfinished_wakes": (tr("Wakes begun and not finished"), used.unfinished_wakes),
+        "unused_wakes": (tr("Wakes with nothing selected afterwards"), used.unused_wakes),
+        "blank_selections": (tr("Blank keys selected while asleep"), used.blanks),
+    }
+    report.figures += [Figure(name, count) for name, (_, count) in signs.items()]
+    hours, count = seconds / 3600, sum(count for _, count in signs.values())
+    many = count >= MANY_SIGNS and count > MANY_SIGNS_AN_HOUR * hours
+    text = tr(
+        "Accuracy and false activations are not known, since nobody recorded what the patient "
+        "meant. Signs of unmeant selections: {count}."
+    )
+    change = tr(
+        "Ask the patient about unmeant selections. Run an assessment, or raise the caution."
+    )
+    report.find(Tone.WARNING if many else Tone.PLAIN, text.format(count=count), change * many)
+    note = tr(
+        "These are signs, not counts of false activations: a patient may change their mind, and "
+        "a wrong key that asks no question leaves no sign. An assessment measures them."
+    )
+    rows = [(name, str(count), f"{count / hours:.1f}") for name, count in signs.values()]
+    table = Grid([tr("Sign"), tr("Count"), tr("An hour")], rows)
+    report.front.append(Section(tr("False activations"), [table, Text(note, small=True)]))
+
+
+def _add_actions(report: Report, used: Usage, key_name: Callable[[str], str]) -> None:
+    facts = [
+        (tr("Board asleep"), words.length(used.asleep_s)),
+        (tr("Wakes"), str(used.wakes)),
+        (tr("Confirmations given"), str(used.confirmed)),
+        *[(tr("Chair moving"), words.length(used.driving_s))] * bool(used.driving_s),
+    ]
+    keys = [] if report.deidentified else sorted({key for key, _ in used.actions}, key=key_name)
+    rows = [[key_name(key), *(str(used.actions[key, each]) for each in Status)] for key in keys]
+    rows.append([tr("All keys"), *(str(used.outcomes(status)) for status in Status)])
+    table = Grid([tr("Key"), *map(words.outcome, Status)], rows)
+    report.add(tr("Actions and their outcomes"), table, Grid([], facts))
+
+
+def _measure(status: Status) -> str:
+    return f"actions_{status.name.lower()}"

@@ -1,0 +1,89 @@
+"""How values read in a report."""
+
+from beckon.decoding.evidence import kind_name
+from beckon.records.profile import Control
+from beckon.registry import PARADIGMS
+from beckon.reports.figures.intervals import Estimate
+from beckon.signals.stream import Source
+from beckon_resources import tr
+
+NOT_MEASURED = "\N{EN DASH}"
+
+
+def source_badge(source: Source) -> str:
+    """Empty for a live patient."""
+    return {Source.SIMULATED: tr("SIMULATED"), Source.REPLAYED: tr("REPLAYED")}.get(source, "")
+
+
+def source_warning(source: Source) -> str:
+    return {
+        Source.SIMULATED: tr("The signal was simulated. These figures describe no person."),
+        Source.REPLAYED: tr("The signal was replayed from a file, and may be somebody else's."),
+    }.get(source, "")
+
+
+def session_kind(kind: str) -> str:
+    return {
+        "calibration": tr("Calibration"),
+        "home": tr("Home mode"),
+        "check": tr("Check"),
+        "tryout": tr("Try-out"),
+        "enrolment": tr("Lock enrolment"),
+        "assessment": tr("Assessment"),
+    }.get(kind, kind)
+
+
+def calibration_kind(kind: str) -> str:
+    return {
+        "p300": tr("Attention (P300)"),
+        "blink": tr("Blinks"),
+        "wink": tr("Winks"),
+        "jaw": tr("Jaw clenches"),
+        "gaze": tr("Gaze"),
+        "state": tr("Mental state"),
+        "screening": tr("Screening"),
+    }.get(kind, kind)
+
+
+def health(state: str) -> str:
+    return {
+        "mains": tr("mains hum"),
+        "noisy": tr("noisy"),
+        "flat": tr("flat"),
+        "railed": tr("railed"),
+    }.get(state, state)
+
+
+def outcome(status: str) -> str:
+    names = {"done": tr("Done"), "failed": tr("Failed"), "not confirmed": tr("Not confirmed")}
+    return names.get(status, status)
+
+
+def way(control: Control | None) -> str:
+    if not control:
+        return tr("Not recorded")
+    name, trigger = control.paradigm.name, control.paradigm.settings.get("trigger")
+    title = name if PARADIGMS.error(name) else tr(PARADIGMS.load(name).title)
+    return f"{title}: {kind_name(str(trigger)).lower()}" if trigger else title
+
+
+def length(seconds: float) -> str:
+    minutes, rest = divmod(round(seconds), 60)
+    if minutes >= 60:
+        return tr("{hours} h {minutes} min").format(hours=minutes // 60, minutes=minutes % 60)
+    words = tr("{minutes} min {seconds} s") if minutes else tr("{seconds} s")
+    return words.format(minutes=minutes, seconds=rest)
+
+
+def clock(seconds: float) -> str:
+    """A time within a session, as 1:02:03."""
+    minutes, rest = divmod(max(int(seconds), 0), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{rest:02}"
+
+
+def ranged(estimate: Estimate | None, form: str) -> str:
+    """As "92% (65% to 99%)", with each number in the format `form`."""
+    if not estimate:
+        return NOT_MEASURED
+    value, low, high = (format(x, form) for x in (estimate.value, estimate.low, estimate.high))
+    return tr("{value} ({low} to {high})").format(value=value, low=low, high=high)
