@@ -21,6 +21,7 @@ def run(arguments: argparse.Namespace) -> None:
                 {
                     "id": session.id,
                     "recording": str(session.recording),
+                    "recordings": [str(part) for part in session.parts()],
                     "seconds": session.seconds,
                     "patient": session.patient_id,
                     "kind": session.kind,
@@ -33,10 +34,14 @@ def run(arguments: argparse.Namespace) -> None:
         )
         return
     for session in sessions:
+        parts = session.parts()
+        where = str(parts[0]) if parts else f"{session.recording.parent} (no signal)"
+        if len(parts) > 1:
+            where += f" (and {len(parts) - 1} more)"
         print(
             f"{session.id:>4}  {session.started:%Y-%m-%d %H:%M}  {session.kind:<11}  "
             f"{session.seconds:>7.0f} s  {session.source:<9}  {session.state:<9}  "
-            f"{session.recording}"
+            f"{where}"
         )
     if not sessions:
         print("No session has been recorded yet.")

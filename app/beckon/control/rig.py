@@ -20,7 +20,6 @@ from beckon.control.events import (
     HealthChanged,
     Hold,
     LinkChanged,
-    RecordingChanged,
     SessionBegan,
     SessionEnded,
 )
@@ -29,8 +28,7 @@ from beckon.control.run import Run
 from beckon.errors import BeckonError, describe
 from beckon.household.household import Household
 from beckon.records.profile import Control
-from beckon.records.recorder import Recorder
-from beckon.records.sessions import Session, Sessions
+from beckon.records.sessions import Sessions
 from beckon.records.sidecar import Reading, Sidecar
 from beckon.signals.montage import Placement
 from beckon.signals.quality import Health, HealthWatch
@@ -96,15 +94,7 @@ class Rig:
         sidecar = Sidecar.describing(kind, link.stream, source, self._contacts).changed(
             device=link.device.title, set_up_s=round(self._set_up_s, 1), control=control
         )
-        recorder: Recorder | None
-        unrecorded: list[Event] = []
-        try:
-            session, recorder = self._sessions.begin(patient_id, link.stream, sidecar)
-        except (BeckonError, OSError) as error:
-            if kind != "home":
-                raise
-            session, recorder = Session.unrecorded(patient_id, kind, source), None
-            unrecorded = [RecordingChanged(describe(error))]
+        session, recorder = self._sessions.begin(patient_id, link.stream, sidecar, self.threaded)
         dispatcher = Dispatcher(household or Household(), source, self.threaded)
         self.run = Run(
             session,
@@ -117,7 +107,7 @@ class Rig:
             enough,
         )
         self._note_health()
-        self._emit([SessionBegan(session), *unrecorded, *self.run.follow(opening)])
+        self._emit([SessionBegan(session), *self.run.follow(opening)])
 
     def pause(self, paused: bool) -> None:
         if self.run:

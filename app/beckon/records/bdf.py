@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from beckon.files import sync_folder
 from beckon.signals.stream import Floats, Stream
 
 _DIGITAL_MAX = 2**23 - 1
@@ -28,10 +29,15 @@ class BdfWriter:
         self._size = record_samples(stream.rate_hz)
         self._range_uv = min(math.ceil(stream.range_uv), _MAX_RANGE_UV)
         self._waiting = np.empty((len(stream.channels), 0))
-        self._records = 0
+        self.records = 0
         self._file = path.open("wb")
-        self._file.write(self._header(stream, started))
-        self._sync()
+        try:
+            self._file.write(self._header(stream, started))
+            self._sync()
+            sync_folder(path.parent)
+        except OSError:
+            self.close()
+            raise
 
     @property
     def samples_short_of_a_record(self) -> int:
@@ -49,9 +55,9 @@ class BdfWriter:
         self._file.seek(0, os.SEEK_END)
         self._file.write(by_record.copy().view(np.uint8).reshape(-1, 4)[:, :3].tobytes())
         self._sync()
-        self._records += records
+        self.records += records
         self._file.seek(_COUNT.start)
-        self._file.write(_field(self._records, 8))
+        self._file.write(_field(self.records, 8))
         self._file.flush()
 
     def pad(self) -> None:
@@ -111,9 +117,35 @@ def mend(path: Path) -> float:
             file.seek(_FIXED_HEADER + 216 * channels)
             record_bytes = 3 * channels * int(file.read(8))
             records = max((file.seek(0, os.SEEK_END) - header_bytes) // record_bytes, 0)
+            if not records:
+                return 0.0
             file.truncate(header_bytes + records * record_bytes)
             file.seek(_COUNT.start)
             file.write(_field(records, 8))
-            return round(records * float(fixed[244:252]), 3)
+            file.flush()
+            os.fsync(file.fileno())
+    except (FileNotFoundError, ValueError, ZeroDivisionError):
+        return 0.0  # it has no whole header
+    return seconds(path)
+
+
+def seconds(path: Path) -> float:
+    """What the header counts. 0 if there is no file, or no whole header."""
+    try:
+        fixed = _fixed_header(path)
+        return round(int(fixed[_COUNT]) * float(fixed[244:252]), 3)
     except (FileNotFoundError, ValueError):
-        return 0.0  # it never got a whole header, so it holds nothing
+        return 0.0
+
+
+def started(path: Path) -> datetime | None:
+    """In local time."""
+    try:
+        return datetime.strptime(_fixed_header(path)[168:184].decode(), "%d.%m.%y%H.%M.%S")
+    except (FileNotFoundError, ValueError):
+        return None
+
+
+def _fixed_header(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(_FIXED_HEADER)

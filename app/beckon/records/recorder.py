@@ -1,78 +1,83 @@
 """Writes a session as it runs, on a thread of its own so that a slow disk delays nothing."""
 
-import os
-import queue
 import threading
-from contextlib import suppress
-from datetime import datetime
-from pathlib import Path
+from dataclasses import replace
 
-import numpy as np
-
-from beckon.errors import describe
-from beckon.files import sync_folder
-from beckon.records import events_table
-from beckon.records.bdf import BdfWriter
 from beckon.records.events_table import Row
-from beckon.records.sidecar import Sidecar
-from beckon.signals.stream import Chunk, Stream, runs
+from beckon.records.series import Series
+from beckon.signals.stream import Chunk
+from beckon_resources import tr
 
 BATCH_S = 0.2
+HURRY_S = 10  # of signal, which a run faster than real time gathers well within a batch
+BACKLOG_S = 120
+BACKLOG_ROWS = 20_000
 
 
 class Recorder:
-    """After a write fails, `fault` says why and nothing more is written."""
+    """While nothing is being written, `fault` says why.
 
-    def __init__(self, path: Path, stream: Stream, sidecar: Sidecar, started: datetime) -> None:
-        self.fault: str | None = None
-        self._rate_hz, self._samples = stream.rate_hz, 0
-        sidecar.write_beside(path)
-        self._signal = BdfWriter(path, stream, started)
-        self._table = events_table.path_beside(path).open("w", encoding="utf-8", newline="")
-        self._write_lines([events_table.HEADER])
-        sync_folder(path.parent)
-        self._queue: queue.SimpleQueue[Chunk | Row] = queue.SimpleQueue()
-        self._closing = threading.Event()
+    When the backlog is full, a `live` recorder drops what comes, and any other waits for the disk.
+    """
+
+    def __init__(self, series: Series, rate_hz: float, live: bool) -> None:
+        self._series, self._rate_hz, self._live = series, rate_hz, live
+        self._chunks: list[Chunk] = []
+        self._rows: list[Row] = []
+        self._samples = 0
+        self._dropping: str | None = None
+        self._closing = False
+        self._changed = threading.Condition()  # never held while writing
         self._thread = threading.Thread(target=self._run, name="recorder", daemon=True)
         self._thread.start()
 
+    @property
+    def fault(self) -> str | None:
+        return self._dropping or self._series.fault
+
+    @property
+    def interrupted(self) -> bool:
+        """Whether any of the session went unrecorded."""
+        return self._series.interrupted
+
     def add(self, item: Chunk | Row) -> None:
-        if not self.fault:
-            self._queue.put(item)
+        with self._changed:
+            if isinstance(item, Chunk):
+                item = replace(item, start=self._samples)
+                self._samples = item.end
+            if not self._live:
+                self._changed.wait_for(lambda: self._closing or not self._behind(HURRY_S))
+            elif self._behind(BACKLOG_S):
+                self._dropping = tr("The disk is not keeping up. Check it.")
+            if self._dropping or self._closing:
+                return
+            if isinstance(item, Chunk):
+                self._chunks.append(item)
+            else:
+                self._rows.append(item)
+            if self._behind(HURRY_S):
+                self._changed.notify_all()
 
     def close(self) -> None:
-        self._closing.set()
+        with self._changed:
+            self._closing = True
+            self._changed.notify_all()
         self._thread.join()
 
+    def _behind(self, seconds: float) -> bool:
+        waiting = self._chunks[-1].end - self._chunks[0].start if self._chunks else 0
+        return waiting >= seconds * self._rate_hz or len(self._rows) >= BACKLOG_ROWS
+
     def _run(self) -> None:
-        try:
-            while not self._closing.wait(BATCH_S):
-                self._write_batch()
-            self._write_batch()
-            if padding := self._signal.samples_short_of_a_record:
-                self._write_lines([self._lost(self._samples, self._samples + padding).line()])
-            self._signal.pad()
-        except Exception as error:
-            self.fault = describe(error)
-        for file in (self._signal, self._table):
-            with suppress(OSError):  # a full disk refuses the same bytes again
-                file.close()
-
-    def _write_batch(self) -> None:
-        items = [self._queue.get() for _ in range(self._queue.qsize())]
-        rows = [item for item in items if isinstance(item, Row)]
-        if chunks := [item for item in items if isinstance(item, Chunk)]:
-            lost = np.concatenate([chunk.lost for chunk in chunks])
-            rows += [self._lost(self._samples + a, self._samples + b) for a, b in runs(lost)]
-            self._samples += len(lost)
-            self._signal.append(np.hstack([chunk.data for chunk in chunks]))
-        if rows:
-            self._write_lines([row.line() for row in rows])
-
-    def _lost(self, first: int, end: int) -> Row:
-        return Row(first / self._rate_hz, (end - first) / self._rate_hz, "lost")
-
-    def _write_lines(self, lines: list[str]) -> None:
-        self._table.writelines(lines)
-        self._table.flush()
-        os.fsync(self._table.fileno())
+        closing = False
+        while not closing:
+            with self._changed:
+                self._changed.wait_for(lambda: self._closing or self._behind(HURRY_S), BATCH_S)
+                chunks, rows, self._chunks, self._rows = self._chunks, self._rows, [], []
+                closing, dropping = self._closing, self._dropping
+                self._changed.notify_all()
+            self._series.write(chunks, rows)
+            if dropping:  # a gap follows this batch, so its part ends here
+                self._series.fail(dropping)
+                self._dropping = None
+        self._series.close()

@@ -1,6 +1,9 @@
 """The index of recorded sessions, and the mending of those that were cut short."""
 
+import json
+import logging
 import sqlite3
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from enum import StrEnum
@@ -10,14 +13,18 @@ from filelock import FileLock, Timeout
 from pydantic import Field
 
 from beckon.errors import BeckonError
-from beckon.records import bdf, events_table
+from beckon.files import sync_folder
+from beckon.records import bdf, events_table, parts
 from beckon.records.database import Database
 from beckon.records.profile import MAX_NOTES
 from beckon.records.recorder import Recorder
+from beckon.records.series import Series
 from beckon.records.sidecar import Sidecar
 from beckon.settings import Settings
 from beckon.signals.stream import Source, Stream
 from beckon_resources import tr
+
+log = logging.getLogger(__name__)
 
 
 class State(StrEnum):
@@ -47,15 +54,26 @@ class Session:
     notes: SessionNotes = field(default_factory=SessionNotes)
 
     def parts(self) -> list[Path]:
-        """Its recordings in order: `recording`, then one more for each further hour or restart."""
-        return [self.recording, *sorted(self.recording.parent.glob("*_run-*_eeg.bdf"))]
+        """Its recordings in order: `recording`, then one more for each further hour or restart.
+
+        Only those that hold signal, so there may be none.
+        """
+        return [part for part in self._begun() if bdf.seconds(part)]
+
+    @property
+    def has_signal(self) -> bool:
+        """False once retention has deleted it, or if none was ever written."""
+        return any(map(bdf.seconds, self._begun()))
+
+    def _begun(self) -> list[Path]:
+        return parts.begun_in(self.recording.parent) if self.id else []
 
     def rows(self) -> list[events_table.Row]:
-        """The events of all its parts, in seconds from the start of the first."""
+        """The events of all its parts, with or without signal, in seconds from its start."""
         rows = []
-        for part in self.parts():
+        for part in self._begun():
             sidecar, table = Sidecar.read_beside(part), events_table.path_beside(part)
-            if sidecar and table.exists():
+            if sidecar and table.exists() and table.stat().st_size:
                 found = events_table.read_rows(table)
                 rows += [replace(row, onset=row.onset + sidecar.offset_s) for row in found]
         return rows
@@ -72,10 +90,18 @@ def timestamp() -> str:
     return datetime.now().astimezone().isoformat(timespec="seconds")
 
 
+@dataclass
+class _Running:
+    """It has no lock, and its session no id, until the index could be written."""
+
+    session: Session
+    lock: FileLock | None = None
+
+
 class Sessions:
     def __init__(self, database: Database, folder: Path) -> None:
         self._database, self._folder = database, folder
-        self._locks: dict[int, FileLock] = {}
+        self._running: dict[Recorder, _Running] = {}
 
     def all(self) -> list[Session]:
         """Oldest first."""
@@ -96,35 +122,43 @@ class Sessions:
             )
         return self.get(session_id)
 
-    def begin(
-        self, patient_id: int | None, stream: Stream, sidecar: Sidecar
-    ) -> tuple[Session, Recorder]:
+    def needed_by_calibrations(self) -> set[int]:
         with self._database.transaction() as sql:
-            row = sql.execute(
-                """INSERT INTO sessions (patient_id, kind, started, source, state)
-                VALUES (?, ?, ?, ?, ?) RETURNING *""",
-                (patient_id, sidecar.task, timestamp(), sidecar.source, State.RECORDING),
-            ).fetchone()
-            session = self._session(row)
-            session.recording.parent.mkdir(exist_ok=True)
-            # Held before the row can be seen, so that nobody mends a session that is running.
-            lock = self._lock(session)
-            lock.acquire()
-            try:
-                recorder = Recorder(session.recording, stream, sidecar, session.started)
-            except OSError:
-                lock.release()
-                raise
-            self._locks[session.id] = lock
-            return session, recorder
+            rows = sql.execute("SELECT session_ids FROM calibrations").fetchall()
+        return {each for row in rows for each in json.loads(row["session_ids"])}
+
+    def begin(
+        self, patient_id: int | None, stream: Stream, sidecar: Sidecar, live: bool = False
+    ) -> tuple[Session, Recorder]:
+        """A home session begins even if nothing can be written, and is recorded once it can be."""
+        running = _Running(Session.unrecorded(patient_id, sidecar.task, sidecar.source))
+        try:
+            series = Series(lambda: self._enter(running), stream, sidecar, running.session.started)
+        except (BeckonError, OSError):
+            if running.lock:
+                with suppress(BeckonError), self._database.transaction() as sql:
+                    sql.execute("DELETE FROM sessions WHERE id = ?", (running.session.id,))
+                running.lock.release()
+            raise
+        recorder = Recorder(series, stream.rate_hz, live)
+        self._running[recorder] = running
+        return running.session, recorder
 
     def end(self, session: Session, recorder: Recorder) -> Session:
         recorder.close()
+        running = self._running.pop(recorder)
+        if not running.lock:
+            return session
         try:
-            self._settle(session, State.MENDED if recorder.fault else State.COMPLETE)
+            self._settle(running.session, State.MENDED if recorder.interrupted else State.COMPLETE)
+            return self.get(running.session.id)
+        except (BeckonError, OSError):
+            if session.kind != "home":
+                raise
+            log.warning("A session could not be closed. It will be mended later.")
+            return replace(running.session, state=State.MENDED)
         finally:
-            self._locks.pop(session.id).release()
-        return self.get(session.id)
+            running.lock.release()
 
     def mend(self) -> None:
         """Make valid files of the sessions whose program died."""
@@ -137,9 +171,34 @@ class Sessions:
                 except Timeout:
                     continue  # it is being recorded now
 
+    def _enter(self, running: _Running) -> Path:
+        """Put it in the index, unless it is there. Returns the path of its first part."""
+        if running.lock:
+            return running.session.recording
+        new, lock = running.session, None
+        started = new.started.isoformat(timespec="seconds")
+        try:
+            with self._database.transaction() as sql:
+                row = sql.execute(
+                    """INSERT INTO sessions (patient_id, kind, started, source, state)
+                    VALUES (?, ?, ?, ?, ?) RETURNING *""",
+                    (new.patient_id, new.kind, started, new.source, State.RECORDING),
+                ).fetchone()
+                session = self._session(row)
+                session.recording.parent.mkdir(exist_ok=True)
+                sync_folder(self._folder)
+                # Held before the row can be seen, so that nobody mends a session that is running.
+                lock = self._lock(session)
+                lock.acquire()
+        except (BeckonError, OSError):
+            if lock:
+                lock.release()
+            raise
+        running.session, running.lock = session, lock
+        return session.recording
+
     def _settle(self, session: Session, state: State) -> None:
-        seconds = bdf.mend(session.recording)
-        events_table.mend(events_table.path_beside(session.recording))
+        seconds = round(sum(map(parts.mend, parts.begun_in(session.recording.parent))), 3)
         with self._database.transaction() as sql:
             sql.execute(
                 "UPDATE sessions SET state = ?, seconds = ? WHERE id = ?",

@@ -1,0 +1,57 @@
+"""How long the signal of home sessions is kept."""
+
+from PySide6.QtWidgets import QCheckBox, QSpinBox, QWidget
+
+from beckon.desktop.workspace import Workspace
+from beckon.records.retention import MAX_DAYS, SETTING, retention_days
+from beckon_resources import tr
+from beckon_widgets.parts import STRETCH, button, card, column, ignore_wheel, label, row
+
+SUGGESTED_DAYS = 90
+
+
+class RetentionForm(QWidget):
+    """Saved only by its button, since a number half typed would delete too much."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace, self._saved = workspace, retention_days(workspace.store)
+        self.deleting = QCheckBox(tr("Delete the signal of home sessions after"))
+        self.deleting.setChecked(bool(self._saved))
+        self.days = QSpinBox(minimum=1, maximum=MAX_DAYS, suffix=tr(" days"))
+        self.days.setValue(self._saved or SUGGESTED_DAYS)
+        self.days.setAccessibleName(tr("Days to keep the signal"))
+        ignore_wheel(self.days)
+        self.save_button = button(tr("Save"), self._save)
+        self.state = label(wrap=True)
+        about = tr(
+            "Deleted signal cannot be brought back. Calibrations are always kept, and so are "
+            "the events that reports need."
+        )
+        choice = row(self.deleting, self.days, self.save_button, STRETCH)
+        self.setLayout(
+            column(card(tr("Old recordings"), choice, self.state, label(about, "muted", wrap=True)))
+        )
+        self.deleting.toggled.connect(self._refresh)
+        self.days.valueChanged.connect(self._refresh)
+        self._refresh()
+
+    def _chosen(self) -> int:
+        return self.days.value() if self.deleting.isChecked() else 0
+
+    def _refresh(self) -> None:
+        self.days.setEnabled(self.deleting.isChecked())
+        self.save_button.setEnabled(self._chosen() != self._saved)
+        words = tr("Once a day, signal older than {days} days is deleted.")
+        self.state.setText(
+            words.format(days=self._saved) if self._saved else tr("Everything is kept.")
+        )
+
+    def _save(self) -> None:
+        workspace, days = self._workspace, self._chosen()
+
+        def saved(_: None) -> None:
+            self._saved = days
+            self._refresh()
+
+        workspace.disk.run(lambda: workspace.store.set_setting(SETTING, str(days)), saved)
