@@ -33,9 +33,8 @@ if __name__ == "__main__":
         8 * 3600 / long_s,
     )
     print(f"memory: {short_mb:.0f} and {long_mb:.0f} MB, {growth:+.0%} (target: within 10 %)")
-    print(
-        f"time: {ratio:.1f} times as long (10 is in proportion); {speed:.0f} times real time (target 100)"
-    )
+    print(f"time: {ratio:.1f} times as long (10 is in proportion)")
+    print(f"speed: {speed:.0f} times real time (target 100)")
     print(f"idle actions: {summary['idle_actions']}; false wakes: {summary['false_wakes']}")
     quiet = summary["idle_actions"] == 0 and summary["false_wakes"] <= 1
     sys.exit(int(not (growth <= 0.1 and ratio <= 11.5 and speed >= 100 and quiet)))

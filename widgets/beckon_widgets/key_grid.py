@@ -221,7 +221,7 @@ class KeyGrid(QWidget):
 
 
 def _large_px(face: Face, unit: float) -> float:
-    return max(unit * (0.55 if len(face.label) < 3 else 0.27), 10)
+    return max(unit * (0.55 if len(face.label) == 1 else 0.27), 10)
 
 
 def _paint_symbol(painter: QPainter, area: QRectF, face: Face, ink: str) -> None:

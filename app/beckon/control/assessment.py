@@ -101,6 +101,8 @@ class AssessmentTask(Task):
             over = news.time - self._cued_at >= REST_S
         else:
             over = bool(key) or self._empty_trials >= TRIES
+        if over and not key and self._cues[self._done] is not None:
+            feedback = [Frame(Phase.NOTICE, DONE_S, text=tr("Never mind. Here is the next."))]
         self._done += over
         return events + (self._cue(*feedback) if over else [self._begin(*feedback)])
 

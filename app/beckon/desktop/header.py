@@ -40,7 +40,7 @@ class Header(QFrame):
             if patient
             else [tr("No patient chosen")]
         )
-        self.patient.setText("  ·  ".join(filter(None, words)))
+        self.patient.setText("  ·  \N{LEFT-TO-RIGHT MARK}".join(filter(None, words)))
         self.badge.setText(source_badge(connection.source))
         self.badge.setVisible(bool(self.badge.text()))
         self.device.show_status(*self._device())

@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from beckon.api import (
+    BeckonError,
     Belief,
     Board,
     Dot,
@@ -26,6 +27,7 @@ from beckon_plugins.paradigms.flashing import spaced
 from beckon_plugins.paradigms.script import NOTHING, Log, ScriptedTrial, Steps, play
 
 GAZE_JUDGED_S = 1.0
+MAX_KEYS = 144
 ASIDE_DEG = 1.5  # nearer to the centre than this is neither pane
 
 
@@ -57,6 +59,9 @@ class TwoPane(Paradigm[TwoPaneTiming]):
 
     def arrange(self, home: Board, current: Board) -> Board:
         panes = (home,) if current.id == home.id else (home, current)
+        if sum(len(pane.keys) for pane in panes) > MAX_KEYS:
+            words = tr("Two panes can show {limit} keys in all. Make {board} smaller.")
+            raise BeckonError(words.format(limit=MAX_KEYS, board=current.title or current.id))
         columns = max(pane.columns for pane in panes)
         return Board(
             id=current.id,
