@@ -1,6 +1,6 @@
 """Takes a picture of every page, at the size of the screen that it runs on.
 
-xvfb-run -a -s "-screen 0 1366x768x24" python tests/screenshots.py FOLDER
+xvfb-run -a -s "-screen 0 1366x768x24" python tests/screenshots.py FOLDER [home]
 """
 
 import sys
@@ -11,7 +11,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from beckon.control.events import Acted, Progress
+from beckon.control import demo
+from beckon.control.events import Acted, Progress, Selection
+from beckon.records.profile import Control
+from beckon.records.store import Store
 from clinician import Clinician, click, pause, pick, type_into, wait_until
 
 
@@ -149,11 +152,51 @@ def face_tour(user, shoot):
         wait_until(lambda: not user.connection.session)
 
 
-def main(folder):
+def home_tour(user, shoot):
+    """Setting up a home, and the patient's other screens."""
+    user.choose_patient(0)
+    user.connect(response=2)
+    for name in ("boards", "settings"):
+        user.page(name)
+        shoot(name)
+    page = user.page("appliances")
+    for index in range(page.tabs.count()):
+        page.tabs.setCurrentIndex(index)
+        shoot(f"appliances-{index}")
+    home, window = user.start_home(), user.patient_window
+
+    def after(name, *errands):
+        count = len([each for each in user.seen(Selection) if each.key]) + len(errands)
+        user.connection.ask(lambda rig: rig.link.device.run_errands(errands))
+        wait_until(lambda: len([each for each in user.seen(Selection) if each.key]) >= count)
+        wait_until(lambda: window.picture.marked is not None or window.picture.asleep)
+        wait_until(lambda: window.picture.lit)
+        shoot(f"patient-{name}", settle=0)
+
+    after("question", "door")
+    after("speller", "no", "talk", "speller", "word-1", "letter-n")
+    after("help", "sos")
+    after("phone", "back", "back", "phone")
+    click(user.window.alarm_button)
+    after("asleep", "back", "sleep")
+    window.left.emit()
+    shoot("home-paused")
+    click(home.stop_button)
+    wait_until(lambda: not user.connection.session)
+    user.page("sessions")
+    shoot("sessions")
+    user.page("patients")
+    shoot("patients")
+
+
+def main(folder, only_home):
     app = QApplication([])
     screen = app.primaryScreen()
     folder.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory() as data:
+        if only_home:
+            store = Store(Path(data))
+            demo.calibrate(store, demo.demo_patient(store, Control()))
         user = Clinician(Path(data), speed=10)
         user.window.setGeometry(screen.geometry())
 
@@ -165,11 +208,11 @@ def main(folder):
             screen.grabWindow(0).save(str(folder / f"{name}.png"))
 
         try:
-            tour(user, shoot)
-            face_tour(user, shoot)
+            for each in (home_tour,) if only_home else (tour, face_tour):
+                each(user, shoot)
         finally:
             user.quit()
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main(Path(sys.argv[1]), sys.argv[2:] == ["home"])

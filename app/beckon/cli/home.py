@@ -1,7 +1,6 @@
 """Connect, check the contacts, and keep a patient's fullscreen home mode running."""
 
 import argparse
-import sys
 import time
 from contextlib import closing, suppress
 
@@ -15,14 +14,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("patient", metavar="PATIENT", help="a name, a record number or an id")
 
 
-def run(arguments: argparse.Namespace) -> None:
+def run(arguments: argparse.Namespace) -> int:
     if pulse := Pulse.inherited():
         _be_the_child(arguments, pulse)
-        return
+        return 0
     data = ("--data", str(arguments.data)) if arguments.data else ()
     command = relaunch.command("home", *data, "--", arguments.patient)
-    if code := Supervisor(command, Pulse(None), _sound_alarm).run():
-        sys.exit(code)
+    return Supervisor(command, Pulse(None), _sound_alarm).run()
 
 
 def _be_the_child(arguments: argparse.Namespace, pulse: Pulse) -> None:

@@ -14,7 +14,7 @@ from beckon.contracts.device import SimulatedDevice
 from beckon.control.events import Appliances
 from beckon.control.rig import Rig
 from beckon.desktop.connection import Connection
-from beckon.desktop.words import source_badge
+from beckon.reports.words import source_badge
 from beckon.signals.stream import Source
 from beckon_resources import tr
 from beckon_widgets.key_grid import Face, KeyGrid, Picture

@@ -3,8 +3,9 @@
 from PySide6.QtWidgets import QFrame, QSizePolicy
 
 from beckon.control.events import Hold
-from beckon.desktop.words import health_status, source_badge
+from beckon.desktop.words import health_status
 from beckon.desktop.workspace import Workspace
+from beckon.reports.words import source_badge
 from beckon.signals.quality import Health
 from beckon_resources import tr
 from beckon_widgets.parts import label, row

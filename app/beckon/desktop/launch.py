@@ -22,6 +22,7 @@ from beckon.desktop.replay_window import ReplayWindow
 from beckon.errors import BeckonError, describe
 from beckon.fitting.model import Model
 from beckon.household.help import Cause
+from beckon.logs import start_logging
 from beckon.records.store import Patient, Store
 from beckon.settings import Choice
 from beckon.supervision import PULSE_S, Pulse
@@ -115,6 +116,8 @@ def _workstation(store: Store) -> MainWindow:
         _locks.append(FileLock(store.folder / "window.lock").acquire(timeout=1))
     except Timeout:
         raise BeckonError(tr("Beckon is already open on this data folder.")) from None
+    logging.getLogger().handlers.clear()  # a desktop keeps standard error, and errors quote names
+    start_logging(store.folder)
     window = MainWindow(store)
 
     def tell(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:

@@ -90,6 +90,8 @@ class MainWindow(QWidget):
         workspace.presenter.left.connect(self._come_forward)
         workspace.read_appliances()
         self._show_alarm()
+        if store._database.restored:
+            workspace.complain(store._database.restored)
         self._current = "patients"
         self.go_to("patients")
         self.resize(QSize(1366, 740).boundedTo(self.screen().availableSize()))

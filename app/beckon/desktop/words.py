@@ -7,16 +7,8 @@ from beckon.fitting.forecast import TRIALS, Outlook
 from beckon.fitting.verdict import Verdict
 from beckon.records.profile import Profile
 from beckon.signals.quality import Health
-from beckon.signals.stream import Source
 from beckon_resources import tr
 from beckon_widgets.theme import Level
-
-
-def source_badge(source: Source | None) -> str:
-    """Empty for a live patient."""
-    return {Source.SIMULATED: tr("SIMULATED"), Source.REPLAYED: tr("REPLAYED")}.get(
-        source or Source.LIVE, ""
-    )
 
 
 def health_status(health: Health) -> tuple[Level, str]:
@@ -55,16 +47,6 @@ def sos_plan(profile: Profile, appliances: Appliances, practising: bool) -> tupl
 
 def when(moment: datetime) -> str:
     return f"{moment.astimezone():%Y-%m-%d %H:%M}"
-
-
-def duration(seconds: float) -> str:
-    minutes, rest = divmod(round(seconds), 60)
-    if minutes >= 60:
-        return tr("{hours} h {minutes} min").format(hours=minutes // 60, minutes=minutes % 60)
-    if minutes and not rest:
-        return tr("{minutes} min").format(minutes=minutes)
-    words = tr("{minutes} min {seconds} s") if minutes else tr("{seconds} s")
-    return words.format(minutes=minutes, seconds=rest)
 
 
 def outlook_words(outlook: Outlook) -> str:

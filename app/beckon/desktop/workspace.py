@@ -19,6 +19,7 @@ from beckon.errors import BeckonError
 from beckon.household.household import Household, check_output
 from beckon.records.pins import Pin
 from beckon.records.profile import Profile
+from beckon.records.retention import apply_retention
 from beckon.records.store import Calibration, Patient, Store
 from beckon.settings import Choice
 from beckon.signals.delivery import BURSTY_S
@@ -27,6 +28,7 @@ from beckon_resources import tr
 from beckon_widgets.theme import Level
 
 SURVEY_MS = 300
+DAY_MS = 24 * 3600 * 1000
 
 
 class Workspace(QObject):
@@ -68,7 +70,10 @@ class Workspace(QObject):
         self.fits.failed.connect(self.complain)
         self.presenter.warned.connect(self.warn)
         self.connection.happened.connect(self._follow)
-        self.disk.run(store.sessions.mend, lambda _: self.records_changed.emit())
+        self._daily = QTimer(self, interval=DAY_MS)
+        self._daily.timeout.connect(self._tidy)
+        self._daily.start()
+        self._tidy()
 
     def complain(self, message: str) -> None:
         self.noticed.emit(Level.BAD, message)
@@ -208,6 +213,10 @@ class Workspace(QObject):
         self.lookups.run(self.connection.household.close)
         for jobs in (self.lookups, self.searches, self.fits, self.disk):
             jobs.close()
+
+    def _tidy(self) -> None:
+        self.disk.run(self.store.sessions.mend)
+        self.disk.run(lambda: apply_retention(self.store), lambda _: self.records_changed.emit())
 
     def _fit_screen(self, fullscreen: bool = False) -> None:
         profile = self.patient.profile if self.patient else Profile.model_construct(name="")

@@ -137,7 +137,7 @@ def _add_use(report: Report, found: History, calendar: _Calendar) -> None:
     series = [Series("", list(map(calendar.number, days)), hours, dots=True)]
     counted = ("selections", "done", "not_done", "declined")
     rows = [
-        [calendar.name(start), str(week["days"]), words.length(week["seconds"])]
+        [calendar.name(start), str(week["days"]), words.duration(week["seconds"])]
         + [str(week[name]) for name in counted]
         for start, week in weeks.items()
     ]

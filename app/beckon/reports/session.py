@@ -82,7 +82,7 @@ def session_report(store: Store, session: Session, deidentify: bool = False) -> 
 
 def _add_facts(report: Report, session: Session, sidecar: Sidecar | None, end: float) -> None:
     report.record(kind=session.kind, state=session.state, length_s=end)
-    facts = [(tr("Length"), words.length(end))]
+    facts = [(tr("Length"), words.duration(end))]
     if sidecar:
         report.record(device=sidecar.device, rate_hz=sidecar.rate_hz, set_up_s=sidecar.set_up_s)
         device = tr("{device}, {channels} channels at {rate:g} Hz").format(
@@ -93,7 +93,7 @@ def _add_facts(report: Report, session: Session, sidecar: Sidecar | None, end: f
         facts.append((tr("Device"), device))
         if sidecar.set_up_s is not None:
             set_up = tr("{time}, from connecting to the first session")
-            facts.append((tr("Set-up time"), set_up.format(time=words.length(sidecar.set_up_s))))
+            facts.append((tr("Set-up time"), set_up.format(time=words.duration(sidecar.set_up_s))))
         if control := sidecar.control:
             report.record(paradigm=control.paradigm.name, caution=control.stopping.caution)
             way = tr("{way}, caution {level} of 5")
@@ -135,7 +135,7 @@ def _add_circumstances(report: Report, session: Session, sidecar: Sidecar | None
     elif session.state == State.RECORDING:
         report.find(Tone.PLAIN, tr("The session was still running when this report was made."))
     if sidecar and sidecar.set_up_s and sidecar.set_up_s > LONG_SET_UP_S:
-        text = tr("Setting up took {time}.").format(time=words.length(sidecar.set_up_s))
+        text = tr("Setting up took {time}.").format(time=words.duration(sidecar.set_up_s))
         report.find(Tone.WARNING, text, tr("See whether fewer electrodes would do."))
 
 

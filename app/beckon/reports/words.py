@@ -1,4 +1,4 @@
-"""How values read in a report."""
+"""How values read, in a report and on screen."""
 
 from beckon.decoding.evidence import kind_name
 from beckon.records.profile import Control
@@ -10,9 +10,11 @@ from beckon_resources import tr
 NOT_MEASURED = "\N{EN DASH}"
 
 
-def source_badge(source: Source) -> str:
+def source_badge(source: Source | None) -> str:
     """Empty for a live patient."""
-    return {Source.SIMULATED: tr("SIMULATED"), Source.REPLAYED: tr("REPLAYED")}.get(source, "")
+    return {Source.SIMULATED: tr("SIMULATED"), Source.REPLAYED: tr("REPLAYED")}.get(
+        source or Source.LIVE, ""
+    )
 
 
 def source_warning(source: Source) -> str:
@@ -67,10 +69,12 @@ def way(control: Control | None) -> str:
     return f"{title}: {kind_name(str(trigger)).lower()}" if trigger else title
 
 
-def length(seconds: float) -> str:
+def duration(seconds: float) -> str:
     minutes, rest = divmod(round(seconds), 60)
     if minutes >= 60:
         return tr("{hours} h {minutes} min").format(hours=minutes // 60, minutes=minutes % 60)
+    if minutes and not rest:
+        return tr("{minutes} min").format(minutes=minutes)
     words = tr("{minutes} min {seconds} s") if minutes else tr("{seconds} s")
     return words.format(minutes=minutes, seconds=rest)
 

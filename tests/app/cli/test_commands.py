@@ -147,7 +147,7 @@ def test_without_a_display_the_demo_runs_headless_and_the_workstation_says_so(tm
     ],
 )
 def test_bad_input_exits_2_with_one_line_that_names_the_cause(
-    calibrated, tmp_path, capsys, words, cause
+    calibrated, tmp_path, capfd, words, cause
 ):
     paths = {
         "missing": tmp_path / "missing",
@@ -158,7 +158,7 @@ def test_bad_input_exits_2_with_one_line_that_names_the_cause(
     }
     with pytest.raises(SystemExit) as ending:
         sys.exit(main([word.format(**paths) for word in words.split()]))
-    printed = capsys.readouterr()
+    printed = capfd.readouterr()
     assert (ending.value.code, printed.out, len(printed.err.splitlines())) == (2, "", 1)
     assert cause in printed.err
 

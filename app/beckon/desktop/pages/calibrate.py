@@ -8,10 +8,11 @@ from beckon.desktop.pages.page import Page
 from beckon.desktop.steps import STEPS
 from beckon.desktop.steps.p300 import P300Step
 from beckon.desktop.steps.step import Step
-from beckon.desktop.words import source_badge, verdict_status, when
+from beckon.desktop.words import verdict_status, when
 from beckon.desktop.workspace import Workspace
 from beckon.errors import BeckonError
 from beckon.records.store import Calibration
+from beckon.reports.words import source_badge
 from beckon_resources import tr
 from beckon_widgets.parts import (
     STRETCH,

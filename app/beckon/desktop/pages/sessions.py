@@ -9,10 +9,10 @@ from beckon.desktop.review.notes import NotesForm
 from beckon.desktop.review.opener import Opener
 from beckon.desktop.review.progress import ProgressTab
 from beckon.desktop.review.saver import ReportSaver
-from beckon.desktop.words import duration, source_badge, when
+from beckon.desktop.words import when
 from beckon.desktop.workspace import Workspace
 from beckon.records.sessions import Session, State
-from beckon.reports.words import session_kind
+from beckon.reports.words import duration, session_kind, source_badge
 from beckon_resources import tr
 from beckon_widgets.parts import STRETCH, Table, button, card, column, holder, label, row
 from beckon_widgets.theme import Level

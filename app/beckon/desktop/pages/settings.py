@@ -4,6 +4,7 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit
 
 from beckon.desktop import autostart
 from beckon.desktop.pages.page import Need, Page
+from beckon.desktop.retention_form import RetentionForm
 from beckon.desktop.workspace import Workspace
 from beckon.errors import BeckonError
 from beckon_resources import tr
@@ -25,7 +26,7 @@ class SettingsPage(Page):
         self.no_pin_button = button(tr("Remove the PIN"), lambda: self._keep_pin(""))
         about_pin = tr(
             "With a PIN, a carer can use only Electrodes and Home. It does not encrypt the files: "
-            "protect the computer's account too."
+            "protect the computer's account too. If it is forgotten, run beckon doctor --clear-pin."
         )
         self.at_login = QCheckBox()
         self.at_login.clicked.connect(self._set_autostart)
@@ -36,6 +37,7 @@ class SettingsPage(Page):
                 row(self.pin, self.pin_again, self.pin_button, self.no_pin_button, STRETCH),
             ),
             card(tr("At log-in"), self.at_login),
+            RetentionForm(workspace),
         )
         self.set_content(scrolling(column(self.cards, STRETCH)))
 

@@ -10,11 +10,11 @@ from beckon.control.cued import CuedTask
 from beckon.desktop.steps.p300_check import CheckView
 from beckon.desktop.steps.p300_result import P300ResultView
 from beckon.desktop.steps.step import Step
-from beckon.desktop.words import duration
 from beckon.desktop.workspace import Workspace
 from beckon.records.profile import Control, Profile, Sight
 from beckon.records.sessions import Session
 from beckon.records.store import Calibration, Patient
+from beckon.reports.words import duration
 from beckon.signals.stream import Source
 from beckon_resources import tr
 

@@ -3,10 +3,11 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from beckon.desktop.words import source_badge, verdict_status, when
+from beckon.desktop.words import verdict_status, when
 from beckon.desktop.workspace import Workspace
 from beckon.fitting.model import Model
 from beckon.records.store import Calibration
+from beckon.reports.words import source_badge
 from beckon_resources import tr
 from beckon_widgets.parts import STRETCH, Part, button, column, label, restyle, row
 from beckon_widgets.status import Banner

@@ -18,7 +18,6 @@ from beckon.desktop.steps.instructions import Instructions
 from beckon.desktop.steps.result_view import ResultView
 from beckon.desktop.steps.try_out import TryOut
 from beckon.desktop.steps.waiting import Waiting
-from beckon.desktop.words import duration
 from beckon.desktop.workspace import Workspace
 from beckon.errors import BeckonError
 from beckon.fitting.model import Model, load_model
@@ -26,6 +25,7 @@ from beckon.fitting.training import SIGNAL_OF
 from beckon.records.profile import Control, Profile
 from beckon.records.sessions import Session
 from beckon.records.store import Calibration, Patient
+from beckon.reports.words import duration
 from beckon.signals.sites import FRONTAL
 from beckon.signals.stream import Role
 from beckon_resources import tr

@@ -18,13 +18,13 @@ def add_home(report: Report, used: Usage, seconds: float, key_name: Callable[[st
     report.figures += [Figure(_measure(status), used.outcomes(status)) for status in Status]
     if used.selections or total:
         text = tr("In {time}, keys selected: {count}. Actions done: {done} of {total}.").format(
-            time=words.length(seconds), count=used.selections, done=done, total=total
+            time=words.duration(seconds), count=used.selections, done=done, total=total
         )
         change = tr("Some actions failed or were not confirmed. Test them under Appliances.")
         tone = Tone.WARNING if done < total else Tone.GOOD if done else Tone.PLAIN
         report.find(tone, text, change * (done < total))
     else:
-        text = tr("Nothing was selected in {time}.").format(time=words.length(seconds))
+        text = tr("Nothing was selected in {time}.").format(time=words.duration(seconds))
         report.find(Tone.WARNING, text, tr("If the patient was trying to select, run a check."))
     if used.help_calls:
         text = tr("Times that SOS was used, to call for help or to cancel: {count}.")
@@ -63,10 +63,10 @@ def _add_signs(report: Report, used: Usage, seconds: float) -> None:
 
 def _add_actions(report: Report, used: Usage, key_name: Callable[[str], str]) -> None:
     facts = [
-        (tr("Board asleep"), words.length(used.asleep_s)),
+        (tr("Board asleep"), words.duration(used.asleep_s)),
         (tr("Wakes"), str(used.wakes)),
         (tr("Confirmations given"), str(used.confirmed)),
-        *[(tr("Chair moving"), words.length(used.driving_s))] * bool(used.driving_s),
+        *[(tr("Chair moving"), words.duration(used.driving_s))] * bool(used.driving_s),
     ]
     keys = [] if report.deidentified else sorted({key for key, _ in used.actions}, key=key_name)
     rows = [[key_name(key), *(str(used.actions[key, each]) for each in Status)] for key in keys]

@@ -30,7 +30,7 @@ def add_assessment(report: Report, task: CopyTask, key_name: Callable[[str], str
         return
     _find(report, task, task.accuracy)
     rest = tr("{count} in {time} of rest").format(
-        count=task.rest_selections, time=words.length(task.rest_s)
+        count=task.rest_selections, time=words.duration(task.rest_s)
     )
     made = tr("{count} selections among {keys} keys").format(count=task.selections, keys=task.keys)
     right = tr("{right} of {cues} cues").format(right=task.right, cues=cues)
@@ -82,7 +82,7 @@ def _find(report: Report, task: CopyTask, accuracy: intervals.Estimate) -> None:
         slow = task.seconds.value > SLOW_S
         change = tr("Selection is slow. Try a board with fewer keys, or another way of control.")
         report.find(Tone.WARNING if slow else Tone.PLAIN, text, change * slow)
-    rest = words.length(task.rest_s)
+    rest = words.duration(task.rest_s)
     if task.rest_selections:
         text = tr("Keys selected unasked in {time} of rest: {count}.")
         change = tr("Raise the caution, and stay with the patient until a rest selects nothing.")

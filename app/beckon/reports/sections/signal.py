@@ -25,7 +25,7 @@ def add_signal(report: Report, sidecar: Sidecar, quality: Quality, electrode: El
         report.record(site, role=role, good_share=good)
         if contact:
             report.record(site, impedance_kohm=contact.kohm, contact=contact.grade(electrode))
-        bad = ", ".join(f"{words.health(k)} {words.length(s)}" for k, s in troubles.items())
+        bad = ", ".join(f"{words.health(k)} {words.duration(s)}" for k, s in troubles.items())
         share = words.NOT_MEASURED if good is None else f"{good:.0%}"
         rows.append((site, role.upper(), _contact(contact, electrode), share, bad))
     headings = [tr("Site"), tr("Role"), tr("Contact at set-up"), tr("Good for"), tr("Otherwise")]
@@ -78,8 +78,8 @@ def add_faults(report: Report, quality: Quality, rows: Sequence[Row], seconds: f
             "{lost} of samples were lost."
         ).format(
             count=quality.faults["device"],
-            held=words.length(quality.no_signal_s),
-            lost=words.length(quality.lost_s),
+            held=words.duration(quality.no_signal_s),
+            lost=words.duration(quality.lost_s),
         )
         report.find(Tone.WARNING, text, tr("Check the headset's battery, leads and radio range."))
     if others := quality.faults.total() - quality.faults["device"]:
@@ -88,12 +88,12 @@ def add_faults(report: Report, quality: Quality, rows: Sequence[Row], seconds: f
     if quality.unrecorded_s >= 1:
         text = tr("{time} of the session was not recorded, and is in no figure.")
         change = tr("Check that the disk has room.")
-        report.find(Tone.WARNING, text.format(time=words.length(quality.unrecorded_s)), change)
+        report.find(Tone.WARNING, text.format(time=words.duration(quality.unrecorded_s)), change)
     totals = [
         (tr("Faults"), str(quality.faults.total())),
         (tr("Samples lost"), tr("{seconds:.1f} s").format(seconds=quality.lost_s)),
-        (tr("Held with no signal"), words.length(quality.no_signal_s)),
-        (tr("Paused"), words.length(quality.paused_s)),
+        (tr("Held with no signal"), words.duration(quality.no_signal_s)),
+        (tr("Paused"), words.duration(quality.paused_s)),
     ]
     faults = [
         (words.clock(row.onset), _fault(row, report.deidentified))

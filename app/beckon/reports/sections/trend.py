@@ -44,7 +44,7 @@ def add_trend(report: Report, found: History, day: Callable[[date], str]) -> Non
         checks=kinds["check"],
         assessments=kinds["assessment"],
         days=len(found.days),
-        time=words.length(sum(each["seconds"] for each in found.days.values())),
+        time=words.duration(sum(each["seconds"] for each in found.days.values())),
     )
     report.find(Tone.PLAIN, text)
     if found.unread:
