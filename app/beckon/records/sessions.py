@@ -106,14 +106,14 @@ class Sessions:
     def all(self) -> list[Session]:
         """Oldest first."""
         with self._database.transaction() as sql:
-            return [self._session(row) for row in sql.execute("SELECT * FROM sessions ORDER BY id")]
+            return [self.from_row(row) for row in sql.execute("SELECT * FROM sessions ORDER BY id")]
 
     def get(self, session_id: int) -> Session:
         with self._database.transaction() as sql:
             row = sql.execute("SELECT * FROM sessions WHERE id = ?", (session_id,)).fetchone()
         if row is None:
             raise BeckonError(tr("There is no session {number}.").format(number=session_id))
-        return self._session(row)
+        return self.from_row(row)
 
     def annotate(self, session_id: int, notes: SessionNotes) -> Session:
         with self._database.transaction() as sql:
@@ -184,7 +184,7 @@ class Sessions:
                     VALUES (?, ?, ?, ?, ?) RETURNING *""",
                     (new.patient_id, new.kind, started, new.source, State.RECORDING),
                 ).fetchone()
-                session = self._session(row)
+                session = self.from_row(row)
                 session.recording.parent.mkdir(exist_ok=True)
                 sync_folder(self._folder)
                 # Held before the row can be seen, so that nobody mends a session that is running.
@@ -208,7 +208,7 @@ class Sessions:
     def _lock(self, session: Session) -> FileLock:
         return FileLock(session.recording.with_name(".lock"), thread_local=False)
 
-    def _session(self, row: sqlite3.Row) -> Session:
+    def from_row(self, row: sqlite3.Row) -> Session:
         stem = f"sub-{row['patient_id'] or 0:04}_ses-{row['id']:05}_task-{row['kind']}"
         return Session(
             id=row["id"],

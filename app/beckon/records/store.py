@@ -15,7 +15,7 @@ from beckon.fitting.verdict import Verdict
 from beckon.records.database import Database
 from beckon.records.profile import Control, Profile
 from beckon.records.secrets import with_references, with_secrets
-from beckon.records.sessions import Sessions, timestamp
+from beckon.records.sessions import Session, Sessions, timestamp
 from beckon.records.vault import Vault, references_in
 from beckon.signals.stream import Source
 from beckon_resources import tr
@@ -57,36 +57,36 @@ class Store:
         database = self.folder / "beckon.sqlite"
         if not database.exists():
             database.touch(mode=0o600)  # private even inside a folder that others can read
-        self._database = Database(database)
+        self.database = Database(database)
         for part in ("models", "sessions"):
             (self.folder / part).mkdir(mode=0o700, exist_ok=True)
-        self._vault = Vault(self.folder / "secrets.json")
-        self.sessions = Sessions(self._database, self.folder / "sessions")
+        self.vault = Vault(self.folder / "secrets.json")
+        self.sessions = Sessions(self.database, self.folder / "sessions")
 
     def setting(self, name: str) -> str | None:
-        with self._database.transaction() as sql:
+        with self.database.transaction() as sql:
             row = sql.execute("SELECT value FROM settings WHERE name = ?", (name,)).fetchone()
         return row["value"] if row else None
 
     def set_setting(self, name: str, value: str) -> None:
-        with self._database.transaction() as sql:
+        with self.database.transaction() as sql:
             sql.execute("INSERT OR REPLACE INTO settings VALUES (?, ?)", (name, value))
 
     def patients(self) -> list[Patient]:
-        with self._database.transaction() as sql:
+        with self.database.transaction() as sql:
             rows = sql.execute("SELECT * FROM patients").fetchall()
         patients = [
             Patient(r["id"], self._revealed(r["profile"]), bool(r["archived"])) for r in rows
         ]
         return sorted(patients, key=lambda patient: patient.profile.name.casefold())
 
-    def find_patient(self, words: str) -> Patient:
+    def find_patient(self, words: str, archived_too: bool = False) -> Patient:
         """The patient with this name, record number or id. Never a guess between two."""
         wanted = words.strip().casefold()
         found = [
             patient
             for patient in self.patients()
-            if wanted and not patient.archived
+            if wanted and (archived_too or not patient.archived)
             if wanted in map(str.casefold, (patient.profile.name, patient.profile.reference))
             or wanted.removeprefix("#") == str(patient.id)
         ]
@@ -101,7 +101,7 @@ class Store:
         return found[0]
 
     def add_patient(self, profile: Profile) -> Patient:
-        with self._database.transaction() as sql:
+        with self.database.transaction() as sql:
             [new_id] = sql.execute(
                 "INSERT INTO patients (profile) VALUES (?) RETURNING id",
                 (self._sealed(profile, []),),
@@ -109,24 +109,25 @@ class Store:
         return Patient(new_id, profile)
 
     def save_patient(self, patient: Patient) -> None:
-        earlier = self._references(patient.id)
+        earlier = self.references(patient.id)
         sealed = self._sealed(patient.profile, earlier)
-        with self._database.transaction() as sql:
+        with self.database.transaction() as sql:
             sql.execute(
                 "UPDATE patients SET profile = ?, archived = ? WHERE id = ?",
                 (sealed, patient.archived, patient.id),
             )
         for reference in (each for each in earlier if each not in sealed):
-            self._vault.forget(reference)
+            self.vault.forget(reference)
 
     def _sealed(self, profile: Profile, earlier: list[str]) -> str:
-        return with_secrets(profile, lambda s: self._vault.keep(s, earlier)).model_dump_json()
+        return with_secrets(profile, lambda s: self.vault.keep(s, earlier)).model_dump_json()
 
     def _revealed(self, stored: str) -> Profile:
-        return with_references(Profile.parse(stored), self._vault.reveal)
+        return with_references(Profile.parse(stored), self.vault.reveal)
 
-    def _references(self, patient_id: int) -> list[str]:
-        with self._database.transaction() as sql:
+    def references(self, patient_id: int) -> list[str]:
+        """Where this patient's passwords are in the vault."""
+        with self.database.transaction() as sql:
             rows = sql.execute("SELECT profile FROM patients WHERE id = ?", (patient_id,))
             return list(references_in([json.loads(row["profile"]) for row in rows]))
 
@@ -138,7 +139,7 @@ class Store:
         return self._calibrations("id = ?", calibration_id)[0]
 
     def _calibrations(self, condition: str, value: int) -> list[Calibration]:
-        with self._database.transaction() as sql:
+        with self.database.transaction() as sql:
             rows = sql.execute(f"SELECT * FROM calibrations WHERE {condition}", (value,)).fetchall()
         return [
             Calibration(
@@ -150,7 +151,7 @@ class Store:
                 in_use=bool(row["in_use"]),
                 control=Control.parse(row["control"]),
                 session_ids=tuple(json.loads(row["session_ids"])),
-                model_path=self._model_path(row["id"]),
+                model_path=self.model_path(row["id"]),
             )
             for row in rows
         ]
@@ -165,7 +166,7 @@ class Store:
         people's recordings displaces none.
         """
         header = model.header
-        with self._database.transaction() as sql:
+        with self.database.transaction() as sql:
             [new_id] = sql.execute(
                 """INSERT INTO calibrations
                 (patient_id, created, kind, source, verdict, control, session_ids)
@@ -180,7 +181,7 @@ class Store:
                     json.dumps(list(session_ids)),
                 ),
             ).fetchone()
-            model.save(self._model_path(new_id))  # inside, so that no row lacks its file
+            model.save(self.model_path(new_id))  # inside, so that no row lacks its file
         rivals = [
             each for each in self.calibrations(patient_id) if each.in_use and each.kind == kind
         ]
@@ -194,12 +195,21 @@ class Store:
         return self._calibration(new_id)
 
     def is_own(self, patient_id: int, session_ids: Sequence[int]) -> bool:
-        """False for a calibration that was pooled from other patients."""
-        return all(self.sessions.get(each).patient_id == patient_id for each in session_ids)
+        """False for a calibration that was pooled from other patients.
+
+        One that came in a patient file has no sessions at all, since theirs do not travel.
+        """
+        return {self.sessions.get(each).patient_id for each in session_ids} == {patient_id}
+
+    def sessions_of(self, patient_id: int) -> list[Session]:
+        """Oldest first. Any still marked as recording really is."""
+        self.sessions.mend()
+        theirs = [each for each in self.sessions.all() if each.patient_id == patient_id]
+        return sorted(theirs, key=lambda session: session.started)
 
     def replace_model(self, calibration: Calibration, model: Model) -> Calibration:
         """Keep a new fit of the same recordings."""
-        with self._database.transaction() as sql:
+        with self.database.transaction() as sql:
             sql.execute(
                 "UPDATE calibrations SET verdict = ? WHERE id = ?",
                 (model.header.result.verdict, calibration.id),
@@ -208,12 +218,12 @@ class Store:
         return self._calibration(calibration.id)
 
     def use_calibration(self, calibration_id: int) -> None:
-        with self._database.transaction() as sql:
+        with self.database.transaction() as sql:
             sql.execute(
                 """UPDATE calibrations SET in_use = (id = :id) WHERE (patient_id, kind) =
                 (SELECT patient_id, kind FROM calibrations WHERE id = :id)""",
                 {"id": calibration_id},
             )
 
-    def _model_path(self, calibration_id: int) -> Path:
+    def model_path(self, calibration_id: int) -> Path:
         return self.folder / "models" / f"{calibration_id:05}.beckon"

@@ -227,7 +227,7 @@ def test_retention_deletes_only_the_signal_of_old_finished_home_sessions(store, 
     old = take.end()
     kept = [Take(store, kind).feed(1).end() for kind in ("calibration", "home")]
     patient = store.add_patient(Profile(name="A"))
-    with store._database.transaction() as sql:
+    with store.database.transaction() as sql:
         sql.execute(
             """INSERT INTO calibrations (patient_id, created, kind, source, verdict, control,
             session_ids) VALUES (?, '', '', '', '', '', ?)""",

@@ -111,7 +111,7 @@ def share(folder):
     def work(name):
         for turn in range(3):
             store = Store(folder)
-            if store._database.restored:
+            if store.database.restored:
                 print("restored", flush=True)
             patient = store.add_patient(Profile(name=f"{name}{turn}"))
             session, recorder = store.sessions.begin(patient.id, STREAM, SIDECAR)

@@ -1,15 +1,19 @@
-"""Patients: create, edit, archive and search."""
+"""Patients: create, edit, archive and search; export, import and erase."""
 
 from dataclasses import replace
+from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QLineEdit, QListWidget, QListWidgetItem
+from PySide6.QtWidgets import QCheckBox, QFileDialog, QLineEdit, QListWidget, QListWidgetItem
 
 from beckon.desktop.pages.page import Need, Page
+from beckon.desktop.patient_panels import ErasePanel, ExportPanel, ImportPanel, Panel, file_filter
 from beckon.desktop.profile_form import ProfileForm
 from beckon.desktop.words import verdict_status, when
 from beckon.desktop.workspace import Workspace
 from beckon.errors import BeckonError
+from beckon.exports.erasing import consequences
+from beckon.exports.unpacking import look_at
 from beckon_resources import tr
 from beckon_widgets.parts import STRETCH, button, card, column, label, restyle, row, scrolling
 from beckon_widgets.status import Banner, StatusLabel
@@ -25,6 +29,7 @@ class PatientsPage(Page):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self._adding = self._edited = False
+        self.panel: Panel | None = None
         self.search = QLineEdit(
             placeholderText=tr("Search by name or number"), clearButtonEnabled=True
         )
@@ -41,6 +46,10 @@ class PatientsPage(Page):
         self._heading = label(role="heading")
         self.new_button = button(tr("New patient"), self._new)
         self.archive_button = button("", self._archive)
+        self.import_button = button(tr("Import…"), self._import)
+        self.export_button = button(tr("Export…"), self._export)
+        self.erase_button = button(tr("Erase…"), self._erase)
+        self._about_patient = (self.export_button, self.archive_button, self.erase_button)
         self.discard_button = button(tr("Discard changes"), self._show_patient)
         self.save_button = button("", self._save_or_go_on, "primary")
         self._editor = card(
@@ -48,11 +57,12 @@ class PatientsPage(Page):
             row(self._heading, STRETCH, self._calibrated),
             self.problem,
             (scrolling(column(self.form)), 1),
-            row(self.archive_button, STRETCH, self.discard_button, self.save_button),
+            row(*self._about_patient, STRETCH, self.discard_button, self.save_button),
         )
         self._hint = label(role="large", wrap=True)
         self._hint.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self.set_content(row(self._roster, (self._editor, 1), (self._hint, 1)), self.new_button)
+        self._body = row(self._roster, (self._editor, 1), (self._hint, 1))
+        self.set_content(self._body, self.import_button, self.new_button)
 
         self.search.textChanged.connect(self._list_patients)
         self.show_archived.toggled.connect(self._list_patients)
@@ -70,8 +80,8 @@ class PatientsPage(Page):
         patient, in_session = self.workspace.patient, self.connection.session is not None
         editing = self._adding or patient is not None
         self._list_patients()
-        self._editor.setVisible(editing)
-        self._hint.setVisible(not editing)
+        self._editor.setVisible(editing and not self.panel)
+        self._hint.setVisible(not (editing or self.panel))
         self._hint.setText(
             tr("Choose a patient on the left, or add a new one.")
             if self.workspace.patients
@@ -81,14 +91,15 @@ class PatientsPage(Page):
             )
         )
         self._heading.setText(tr("New patient") if self._adding else tr("Profile"))
-        restyle(self.new_button, "role", "" if editing else "primary")
+        restyle(self.new_button, "role", "" if editing or self.panel else "primary")
         # The session belongs to the patient at hand, who must not change under it.
-        for control in (self.new_button, self.list, self.archive_button):
-            control.setEnabled(not in_session)
+        for control in (self.new_button, self.import_button, self.list, *self._about_patient):
+            control.setEnabled(not (in_session or self.panel))
         unsaved = self._edited or self._adding
         self.save_button.setText(tr("Save") if unsaved else tr("Next: Connect"))
         self.discard_button.setVisible(unsaved)
-        self.archive_button.setVisible(not self._adding)
+        for control in self._about_patient:
+            control.setVisible(not self._adding)
         self.archive_button.setText(
             tr("Restore") if patient and patient.archived else tr("Archive")
         )
@@ -186,3 +197,40 @@ class PatientsPage(Page):
             self.workspace.save(replace(patient, archived=not patient.archived))
             if not patient.archived:
                 self.workspace.choose(None)
+
+    def _export(self) -> None:
+        if self.may_leave() and (patient := self.workspace.patient):
+            self._open(ExportPanel(self.workspace, patient))
+
+    def _import(self) -> None:
+        if not self.may_leave():
+            return
+        workspace, home = self.workspace, str(Path.home())
+        if path := QFileDialog.getOpenFileName(self, tr("Import"), home, file_filter())[0]:
+            workspace.disk.run(
+                lambda: look_at(workspace.store, Path(path)),
+                lambda arrival: self._open(ImportPanel(workspace, arrival)),
+            )
+
+    def _erase(self) -> None:
+        workspace = self.workspace
+        if self.may_leave() and (patient := workspace.patient):
+            workspace.disk.run(
+                lambda: consequences(workspace.store, patient),
+                lambda lines: self._open(ErasePanel(workspace, patient, lines)),
+            )
+
+    def _open(self, panel: Panel) -> None:
+        if self.panel:  # a second click came before the first was answered
+            return
+        self.panel = panel
+        self._body.addWidget(panel, 1)
+        panel.closed.connect(self._close_panel)
+        self.refresh()
+
+    def _close_panel(self) -> None:
+        if self.panel:
+            self.panel.hide()
+            self.panel.deleteLater()
+        self.panel = None
+        self.refresh()
