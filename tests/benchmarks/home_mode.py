@@ -24,7 +24,7 @@ from beckon.records.profile import Control
 from beckon.records.store import Store
 from beckon.settings import Choice
 
-SECONDS, SETTLING_S = 90, 10
+SECONDS, SETTLING_S = 60, 10
 
 
 def calibrate(folder, channels):

@@ -114,7 +114,7 @@ class KeyGrid(QWidget):
         area.adjust(gap, self._top() + self._heading(), -gap, -self._bottom())
         cell = self.faces[item].cell if item < len(self.faces) else None
         # One row of keys would otherwise be as tall as the screen.
-        tallest = self._rows * area.width() / self._columns * (0.45 if self.picture.asleep else 1)
+        tallest = self._rows * area.width() / self._columns * (0.65 if self.picture.asleep else 1)
         spare = max(area.height() - tallest, 0) / 2
         area.adjust(0, spare, 0, -spare)
         if self._split is not None:
