@@ -5,6 +5,7 @@ The child prints a `Pulse` twice a second. The last one is handed to its success
 
 import json
 import logging
+import math
 import os
 import signal
 import subprocess
@@ -17,7 +18,7 @@ from typing import IO, Self
 
 VARIABLE = "BECKON_SUPERVISED"
 PULSE_S = 0.5
-FROZEN_S = 4.0
+FROZEN_S = 3.0
 STARTING_S = 60.0
 STEADY_S = 30.0  # a child that lasts less than this has failed to come back
 FAILURES_BEFORE_ALARM = 3
@@ -34,7 +35,9 @@ class Pulse:
     home: bool | None = None
     sos: bool = False
     remote: bool = False  # the SOS is calling the contacts
+    lost_s: float = 0.0  # how long the patient has had no control
     frozen: bool = False
+    closing: bool = False  # on purpose
 
     @classmethod
     def inherited(cls) -> Self | None:
@@ -51,6 +54,7 @@ class Supervisor:
     def __init__(self, command: Sequence[str], pulse: Pulse, alarm: Callable[[], None]) -> None:
         self._command, self._pulse, self._alarm = command, pulse, alarm
         self._deadline, self._ever_lived, self._stopping = 0.0, False, False
+        self._first_pulse_at = math.inf
 
     def run(self) -> int:
         """Until the child is closed on purpose, or refuses to start at all. Gives its exit code."""
@@ -58,13 +62,21 @@ class Supervisor:
             signal.signal(number, self._stop)
         failures = 0
         while True:
-            began, code = time.monotonic(), self._run_child()
-            if self._stopping or code == 0 or (code == REFUSED and not self._ever_lived):
+            self._first_pulse_at = math.inf
+            code = self._run_child()
+            if (
+                self._stopping
+                or self._pulse.closing
+                or code == 0
+                or (code == REFUSED and not self._ever_lived)
+            ):
                 return code
             log.warning("Home mode ended with code %d, and is being started again.", code)
-            failures = failures + 1 if time.monotonic() - began < STEADY_S else 1
+            failures = failures + 1 if time.monotonic() - self._first_pulse_at < STEADY_S else 1
             if failures >= FAILURES_BEFORE_ALARM:
                 self._alarm()
+            if self._stopping:
+                return code
 
     def _stop(self, *_: object) -> None:
         self._stopping = True
@@ -90,5 +102,9 @@ class Supervisor:
             for line in lines:
                 with suppress(ValueError, TypeError):  # a library may print too
                     self._pulse, self._ever_lived = Pulse(**json.loads(line)), True
-                    if not self._stopping:
-                        self._deadline = time.monotonic() + FROZEN_S * (not self._pulse.frozen)
+                    now, pulse = time.monotonic(), self._pulse
+                    self._first_pulse_at = min(self._first_pulse_at, now)
+                    if pulse.closing or self._stopping:
+                        self._deadline = now + STEADY_S
+                    else:
+                        self._deadline = now + FROZEN_S * (not pulse.frozen)

@@ -20,6 +20,13 @@ def test_known_pdus():
     assert sms.sender("000404D0C220") is None  # from a name, whose bytes could pass for digits
 
 
+def test_only_a_reply_that_begins_with_ok_counts():
+    start = deliver("+447700900001").removesuffix("02CF25")
+    ucs2 = start[:-16] + "08" + start[-14:] + "08" + "Ok 👍".encode("utf-16-be").hex()
+    assert (sms.says_ok(start + "02CF25"), sms.says_ok(ucs2)) == (True, True)
+    assert (sms.says_ok(start + "0AE8329BFD4697D9EC37"), sms.says_ok("00")) == (False, False)
+
+
 def test_the_alphabet_has_128_letters_with_ascii_in_place():
     assert len(set(sms.GSM)) == len(sms.GSM) == 128
     assert all(sms.GSM[ord(letter)] == letter for letter in "\n\r !#%09?AZaz")

@@ -51,7 +51,9 @@ def appliance_keys(
 def generate(rooms: Mapping[str, Sequence[Key]], chair: bool = False) -> BoardSet:
     """Appliances go on the home board while they fit, and otherwise a board to a room."""
     stock = {key.id: key for key in load_boards("chair").home.keys}
-    fixed = [stock[name] for name in ("drive",) * chair + ("talk", "sos", "phone", "sleep")]
+    fixed = [
+        stock[name] for name in ("drive", "lock-chair") * chair + ("talk", "sos", "phone", "sleep")
+    ]
     spare, pages = 9 - len(fixed), _Pages(stock["sos"])
     keys = [key for room in rooms.values() for key in room]
     if len(keys) > spare:

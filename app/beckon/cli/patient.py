@@ -127,9 +127,9 @@ def _erase(store: "Store", arguments: argparse.Namespace) -> None:
 
 def _refuse_open_window(store: "Store") -> None:
     """A window keeps its own copy of each profile, and would go on using and saving that."""
-    from filelock import FileLock, Timeout
+    from filelock import Timeout
 
     try:
-        FileLock(store.folder / "window.lock").acquire(blocking=False).lock.release()
+        store.window_lock().acquire(blocking=False).lock.release()
     except Timeout:
         raise BeckonError("Beckon is open. Use its Patients page, or close it first.") from None

@@ -97,5 +97,5 @@ class Output(Plugin[SettingsT], ABC):
         raise NotImplementedError
 
     def take_replies(self) -> Sequence[str]:
-        """The numbers that have sent an SMS since the last call. Returns at once."""
+        """The numbers that have answered OK by SMS since the last call. Returns at once."""
         return ()

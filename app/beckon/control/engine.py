@@ -17,9 +17,14 @@ from beckon_resources import tr
 
 
 class Engine:
-    """Time is in seconds from the first sample fed. Each model decodes its own channels."""
+    """Time is in seconds from the first sample fed. Each model decodes its own channels.
 
-    def __init__(self, task: Task, stream: Stream, models: Sequence[Model] = ()) -> None:
+    Selection can go on without the channels of the `extra` ones.
+    """
+
+    def __init__(
+        self, task: Task, stream: Stream, models: Sequence[Model] = (), extra: Sequence[Model] = ()
+    ) -> None:
         self.task = task
         self.now = 0.0
         self._rate_hz = stream.rate_hz
@@ -32,6 +37,7 @@ class Engine:
         self.vital_rows += [
             [rows[at]] for decoder, rows in self._decoders for at in decoder.vital_rows
         ]
+        self._decoders += [(model.decoder(), model.rows_in(stream)) for model in extra]
         self._scores_flashes = any(model.header.signal == "p300" for model in models)
         self._blinks = BlinkCounter()
         self._new_flashes: list[Flash] = []

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
+from beckon.boards.frames import Phase
 from beckon.contracts.device import Device
 from beckon.control.clock import SteppedClock
 from beckon.control.events import Event, Show
@@ -14,6 +15,7 @@ from beckon.records.sessions import Sessions
 from beckon.signals.montage import Placement
 
 MAX_STEP_S = 0.1
+STILL_STEP_S = 0.4  # while a sleeping screen waits for a gesture
 
 
 class Headless:
@@ -21,15 +23,17 @@ class Headless:
 
     def __init__(self, rig: Rig, clock: SteppedClock) -> None:
         self.rig, self.clock, self._player = rig, clock, Player()
+        self._step_s = MAX_STEP_S
 
     def step(self) -> list[Event]:
-        self.clock.now = max(self.clock.now, min(self._player.due, self.clock.now + MAX_STEP_S))
+        self.clock.now = max(self.clock.now, min(self._player.due, self.clock.now + self._step_s))
         events = self.rig.step()
         for event in events:
             if isinstance(event, Show):
                 self._player.play(event.scenes)
         if scene := self._player.take(self.clock.now):
             self.rig.shown(scene, self.clock.now)
+            self._step_s = STILL_STEP_S if scene.frame.phase == Phase.STILL else MAX_STEP_S
         return events
 
     def session(self) -> Iterator[Event]:

@@ -156,12 +156,14 @@ def start_home(
     boards = boards_for(patient.profile, control)
     require_safe(boards)
     check_flashes(control, boards, viewing or Viewing(patient.profile.viewing_distance_cm))
-    home = patient.profile.home
+    home, extra = patient.profile.home, []
     if home.lock and paradigm.drives:
         with suppress(BeckonError):  # the chair then stays locked, and all else goes on
-            models += [model_for(rig, each) for each in for_lock(calibrations)]
+            extra = [model_for(rig, each) for each in for_lock(calibrations)]
     task = HomeTask(boards, paradigm, control.stopping, np.random.default_rng(seed), home)
-    rig.begin("home", patient.id, Engine(task, rig.link.stream, models), household, control=control)
+    rig.begin(
+        "home", patient.id, Engine(task, rig.link.stream, models, extra), household, control=control
+    )
 
 
 def start_replay(

@@ -14,6 +14,7 @@ EVERY_MS = 2000
 SOUND_AFTER_S = 20.0  # most losses mend themselves sooner
 CALL_AFTER_S = 120.0
 SNOOZE_S = 300.0
+STEADY_S = 15.0  # of control, before a loss is over; one that keeps coming back is the same loss
 
 
 class Alarm(QObject):
@@ -27,7 +28,8 @@ class Alarm(QObject):
         self.reason = ""  # empty while all is well
         self._connection = connection
         self._losses: dict[str, str] = {}
-        self._due: list[tuple[float, bool]] = []  # when to call, and whether beyond this computer
+        self._since: float | None = None
+        self._regained_at, self._stage = 0.0, 0
         self._sounding = QTimer(self, interval=EVERY_MS)
         self._sounding.timeout.connect(self._sound)
         self._watch = QTimer(self, interval=WATCH_MS)
@@ -35,21 +37,30 @@ class Alarm(QObject):
         self._watch.start()
         connection.happened.connect(self._follow)
 
-    def lost_control(self, topic: str, why: str) -> None:
+    @property
+    def lost_s(self) -> float:
+        """How long the patient has had no control."""
+        return 0.0 if self._since is None else self._connection.clock() - self._since
+
+    def lost_control(self, topic: str, why: str, already_s: float = 0.0) -> None:
         """An empty `why` says that this loss is over."""
-        before = bool(self._losses)
+        now, before = self._connection.clock(), bool(self._losses)
         self._losses = {t: w for t, w in (self._losses | {topic: why}).items() if w}
-        if self._losses and not before:
-            self._plan(0)
-        elif before and not self._losses:
-            self._due = []
-            self._connection.household.help.settle(Cause.LOST_CONTROL)
+        if why and (self._since is None or (already_s > 0 and now - already_s < self._since)):
+            self._since, self._stage = now - already_s, 0
+        if before and not self._losses:
+            self._regained_at = now
+
+    def stand_down(self) -> None:
+        """Home mode has been stopped on purpose."""
+        self._losses, self._since = {}, None
+        self._connection.household.help.settle(Cause.LOST_CONTROL)
 
     def clear(self) -> None:
         """The carer is here. If the patient still has no control later, it sounds again."""
         self._connection.household.help.clear()
-        if self._losses:
-            self._plan(SNOOZE_S)
+        self._since = self._connection.clock() + SNOOZE_S if self._losses else None
+        self._stage = 0
         self._update()
 
     def close(self) -> None:
@@ -58,10 +69,6 @@ class Alarm(QObject):
         self._connection.happened.disconnect(self._follow)
         self.speaker.close()
 
-    def _plan(self, delay_s: float) -> None:
-        since = self._connection.clock() + delay_s
-        self._due = [(since + SOUND_AFTER_S, False), (since + CALL_AFTER_S, True)]
-
     def _follow(self, event: object) -> None:
         if isinstance(event, AppliancesChanged):
             self._update()
@@ -69,9 +76,13 @@ class Alarm(QObject):
     def _update(self) -> None:
         connection = self._connection
         household = connection.household
-        if self._due and connection.clock() >= self._due[0][0]:
-            remote = self._due.pop(0)[1] and connection.reaches_the_world
-            household.help.call(Cause.LOST_CONTROL, remote)
+        stage = (self.lost_s >= SOUND_AFTER_S) + (self.lost_s >= CALL_AFTER_S)
+        if self._losses and stage > self._stage:
+            self._stage = stage
+            household.help.call(Cause.LOST_CONTROL, stage == 2 and connection.reaches_the_world)
+        elif self._since is not None and not self._losses:
+            if connection.clock() - self._regained_at >= STEADY_S:
+                self.stand_down()
         alarm, causes = household.help.appliance(), household.help.causes
         if not alarm.active:
             self._sounding.stop()

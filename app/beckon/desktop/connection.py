@@ -41,6 +41,7 @@ class Connection(QObject):
     def _forget(self) -> None:
         self._rig: LiveRig | None = None
         self.closing = False
+        self.starting: object = None  # while a session has been asked for, and has not begun
         self.device: ev.Connected | None = None
         self.trouble: str | None = None
         self.health: tuple[Health, ...] = ()
@@ -108,13 +109,18 @@ class Connection(QObject):
 
     def begin(self, start: Command) -> None:
         """Ask for a session to start."""
+        if not self._rig:
+            return
         self.attempted.emit()
-        self.ask(start)
+        self.starting = ticket = object()
+        # The device may be long in coming, and by then the request may have been withdrawn.
+        self.ask(lambda rig: start(rig) if self.starting is ticket else None)
 
     def pause(self, paused: bool) -> None:
         self.ask(lambda rig: rig.pause(paused))
 
     def stop_session(self) -> None:
+        self.starting = None
         self.ask(lambda rig: rig.stop())
 
     def close(self, wait: bool = False) -> None:
@@ -158,7 +164,9 @@ class Connection(QObject):
             case ev.AppliancesChanged(appliances, troubles):
                 self.appliances, self.troubles = appliances, troubles
             case ev.SessionBegan(session):
-                self.session, self.holds = session, frozenset()
+                self.session, self.holds, self.starting = session, frozenset(), None
+            case ev.Fault():
+                self.starting = None
             case ev.Held(_, reasons):
                 self.holds = reasons
             case ev.SessionEnded():

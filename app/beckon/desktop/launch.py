@@ -7,7 +7,7 @@ import sys
 from collections.abc import Callable
 from types import TracebackType
 
-from filelock import FileLock, Timeout
+from filelock import Timeout
 from PySide6.QtCore import QTimer, QtMsgType, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication, QWidget
 
@@ -51,7 +51,7 @@ def open_home(store: Store, patient_id: int | None, before: Pulse) -> None:
         window.go_to("home")
         workspace.warn(tr("Beckon stopped unexpectedly, and has started again."))
     if before.home:
-        workspace.keeper.resume()
+        workspace.keeper.resume(lost_s=before.lost_s)
     if before.sos:
         workspace.connection.household.help.call(Cause.SOS, before.remote)
 
@@ -62,6 +62,7 @@ def open_home(store: Store, patient_id: int | None, before: Pulse) -> None:
             home=None if morning and morning.under_way else workspace.keeper.keeping,
             sos=Cause.SOS in alarm.causes and alarm.appliance().active,
             remote=alarm.reaching_out,
+            lost_s=workspace.presenter.alarm.lost_s,
             frozen=workspace.connection.frozen,
         ).send()
 
@@ -69,6 +70,8 @@ def open_home(store: Store, patient_id: int | None, before: Pulse) -> None:
     pulses.timeout.connect(send_pulse)
     pulses.start()
     workspace.presenter.alarm.changed.connect(send_pulse)
+    window.closing.connect(pulses.stop)
+    window.closing.connect(lambda: Pulse(None, closing=True).send())
     _run(app, window)
 
 
@@ -113,7 +116,7 @@ def _application() -> QApplication:
 def _workstation(store: Store) -> MainWindow:
     try:
         # Two windows would fight over the amplifier, and overwrite each other's edits.
-        _locks.append(FileLock(store.folder / "window.lock").acquire(timeout=1))
+        _locks.append(store.window_lock().acquire(timeout=1))
     except Timeout:
         raise BeckonError(tr("Beckon is already open on this data folder.")) from None
     logging.getLogger().handlers.clear()  # a desktop keeps standard error, and errors quote names

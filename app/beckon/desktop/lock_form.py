@@ -91,7 +91,7 @@ class LockForm(QWidget):
 
 
 class CarerUnlock(QWidget):
-    """Appears once the patient has used up their tries."""
+    """For a patient who has used up their tries, or cannot manage the sequence today."""
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
@@ -100,13 +100,15 @@ class CarerUnlock(QWidget):
         self.pin.setAccessibleName(tr("PIN"))
         self.pin.returnPressed.connect(self._unlock)
         self.unlock_button = button(tr("Unlock the chair"), self._unlock)
-        words = label(tr("The chair is locked after five failed tries."))
+        words = label(tr("The chair has a mental lock. The carer can unlock it:"))
         self.setLayout(column(holder(row(words, self.pin, self.unlock_button, STRETCH))))
 
     def refresh(self) -> None:
         patient = self._workspace.patient
         lock = patient.profile.home.lock if patient else None
-        self.setVisible(bool(lock and lock.misses >= MAX_MISSES))
+        self.setVisible(
+            bool(lock and (lock.misses >= MAX_MISSES or self._workspace.connection.running("home")))
+        )
 
     def _unlock(self) -> None:
         def unlock(rig: Rig) -> None:

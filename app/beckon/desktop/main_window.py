@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QCloseEvent, QKeySequence, QShortcut
 from PySide6.QtWidgets import (
     QApplication,
@@ -49,6 +49,8 @@ CARERS_PAGES = ("electrodes", "home")
 
 
 class MainWindow(QWidget):
+    closing = Signal()
+
     def __init__(self, store: Store, clock: RealTime | None = None) -> None:
         super().__init__()
         self.setWindowTitle("Beckon")
@@ -90,8 +92,8 @@ class MainWindow(QWidget):
         workspace.presenter.left.connect(self._come_forward)
         workspace.read_appliances()
         self._show_alarm()
-        if store._database.restored:
-            workspace.complain(store._database.restored)
+        if store.database.restored:
+            workspace.complain(store.database.restored)
         self._current = "patients"
         self.go_to("patients")
         self.resize(QSize(1366, 740).boundedTo(self.screen().availableSize()))
@@ -115,6 +117,7 @@ class MainWindow(QWidget):
             event.ignore()
             return
         self._closed = True
+        self.closing.emit()
         self.pages[self._current].may_leave()  # keeps any edit that can be kept
         self.workspace.close()
 
@@ -183,7 +186,7 @@ class MainWindow(QWidget):
         """While the patient scans, their switch must not press whichever button has the focus."""
         connection = self.workspace.connection
         scanning = connection.selecting and Hold.PAUSED not in connection.holds
-        self._switch.setEnabled(scanning and self.workspace.takes_switch)
+        self._switch.setEnabled(scanning and self.workspace.presenter.takes_switch)
 
     def _press(self) -> None:
         at = self.workspace.connection.clock()

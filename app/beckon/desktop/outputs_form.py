@@ -42,14 +42,13 @@ class OutputsForm(QWidget):
         self.setLayout(column(card("", self.table), (editor, 1)))
 
     def refresh(self) -> None:
-        patient, connection = self._workspace.patient, self._workspace.connection
+        patient = self._workspace.patient
         if patient and patient.id != self._shown_for:
             self._shown_for = patient.id
             self._show(FIRST_OFFERED.name)
         self.table.fill([self._row(choice.name) for choice in self._stored().values()])
         self.table.resizeRowsToContents()
-        # A session, or a call for help, is using the outputs as they are.
-        free = not (self._testing or connection.session or connection.household.help.causes)
+        free = not (self._testing or self._workspace.outputs_in_use)
         self.save_button.setEnabled(free)
         self.remove_button.setEnabled(free and self.picker.box.currentData() in self._stored())
 

@@ -6,7 +6,7 @@ import time
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from PySide6.QtGui import QGuiApplication
 
-from beckon.boards.frames import Scene, Sound
+from beckon.boards.frames import Phase, Scene, Sound
 from beckon.control import events as ev
 from beckon.control.live import Disconnected
 from beckon.control.player import Player
@@ -35,17 +35,19 @@ class Presenter(QObject):
         self.monitor: str | None = None
         self.distance_cm = 50.0
         self.by_ear = False  # the patient depends on spoken cues
+        self.takes_switch = False
         self.window = PatientWindow(connection)
         self.window.left.connect(self._leave)
         self.speaker = Speaker(self)
         self.speaker.changed.connect(self._sound_changed)
         self._connection, self._player = connection, Player()
         self._mirrors: dict[str, BoardView] = {}
-        self._seen_at, self._status = math.inf, ""
+        self._seen_at = math.inf
         self._timer = QTimer(self, singleShot=True, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._tick)
         self._watch = QTimer(self, interval=WATCH_MS)
         self._watch.timeout.connect(self._keep_in_sight)
+        self._watch.timeout.connect(self._keep_the_keyboard)
         self._wakefulness = Wakefulness(self)
         self.alarm = Alarm(connection, self)
         connection.happened.connect(self._follow)
@@ -83,8 +85,6 @@ class Presenter(QObject):
             case ev.Show(scenes):
                 self._player.play(scenes)
                 self._tick()
-            case ev.AppliancesChanged():
-                self._announce()
             case ev.SessionEnded() | Disconnected():
                 self._end()
 
@@ -94,7 +94,7 @@ class Presenter(QObject):
         self._player.play(())
         self._wakefulness.keep(False)
         self.window.hide()
-        for topic in ("screen", "sound"):
+        for topic in ("screen", "sound", "keyboard"):
             self.alarm.lost_control(topic, "")
 
     def _open(self) -> None:
@@ -152,16 +152,12 @@ class Presenter(QObject):
             at = self._connection.clock()
             self._connection.ask(lambda rig: rig.shown(scene, at))
             self.presented.emit(scene, at - due)
-        if scene.frame.say:
-            self.speaker.say(scene.frame.say)
-        elif scene.frame.sound:
-            self.speaker.play(scene.frame.sound)
-
-    def _announce(self) -> None:
-        """A patient who works by ear is told what the top line says."""
-        status, self._status = self._status, self._connection.status_line()
-        if self.by_ear and self._status and self._status != status:
-            self.speaker.say(self._status)
+        frame = scene.frame
+        instruction = self.by_ear and frame.phase in (Phase.STILL, Phase.ACT)
+        if words := frame.say or frame.text * instruction:
+            self.speaker.say(words)
+        elif frame.sound:
+            self.speaker.play(frame.sound)
 
     def _keep_in_sight(self) -> None:
         connection, watched = self._connection, self._watched()
@@ -187,6 +183,15 @@ class Presenter(QObject):
             self.window.hide()
             self._open()
             self._seen_at = seen_at
+
+    def _keep_the_keyboard(self) -> None:
+        """A switch types keys, which go to whichever program has the focus."""
+        in_use = self.takes_switch and self.window.isVisible() and self._connection.running("home")
+        taken = in_use and QGuiApplication.focusWindow() is None
+        if taken:
+            self.window.activateWindow()
+        words = tr("Another program has the keyboard, so the patient's switch does nothing.")
+        self.alarm.lost_control("keyboard", words * taken)
 
     def _sound_changed(self) -> None:
         trouble, connection = self.speaker.trouble, self._connection

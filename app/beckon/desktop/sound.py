@@ -23,7 +23,7 @@ class Speaker(QObject):
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self.trouble = ""
+        self.trouble, self._speaks = "", False
         self._jobs, self._loudspeaker = Jobs("sound", self), Loudspeaker()
         self._retry = QTimer(self, interval=RETRY_MS, singleShot=True)
         self._retry.timeout.connect(self.check)
@@ -31,12 +31,13 @@ class Speaker(QObject):
     def check(self) -> None:
         """Find out now, not at the first selection, that there will be no sound."""
         self._retry.stop()
-        self._play(lambda: SILENCE)
+        self._play(partial(synthesise, "") if self._speaks else lambda: SILENCE)
 
     def play(self, sound: Sound) -> None:
         self._play(partial(tune, sound))
 
     def say(self, words: str) -> None:
+        self._speaks = True  # so that the voice is checked from now on too
         self._play(partial(synthesise, words))
 
     def close(self) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
@@ -28,6 +29,7 @@ from beckon_resources import tr
 from beckon_widgets.theme import Level
 
 SURVEY_MS = 300
+UNLOCK_MS = 30_000
 DAY_MS = 24 * 3600 * 1000
 
 
@@ -46,9 +48,9 @@ class Workspace(QObject):
         self.patients = {patient.id: patient for patient in store.patients()}
         self.patient: Patient | None = None
         self.calibrations: list[Calibration] = []
+        self._outputs_changed = False
         self._troubles: dict[str, str] = {}
         self.pin = Pin(store.setting("pin"))
-        self.takes_switch = False  # whether home mode was last started with such a paradigm
         self.cueing_step: object = None  # the wizard step that last started a session
         self.disk, self.fits = Jobs("disk", self), Jobs("fit", self)
         self.searches = Jobs("search", self)  # long, so kept out of the way of fits
@@ -74,6 +76,9 @@ class Workspace(QObject):
         self._daily.timeout.connect(self._tidy)
         self._daily.start()
         self._tidy()
+        self._unlocking = QTimer(self, interval=UNLOCK_MS)
+        self._unlocking.timeout.connect(self._unlock_outputs)
+        self._unlocking.start()
 
     def complain(self, message: str) -> None:
         self.noticed.emit(Level.BAD, message)
@@ -111,8 +116,8 @@ class Workspace(QObject):
         if self.patient and self.patient.id == patient.id:
             before, self.patient = self.patient, patient
             self.connection.household.help.profile = patient.profile
-            if before.profile.home.outputs != patient.profile.home.outputs:
-                self._open_household()
+            self._outputs_changed |= before.profile.home.outputs != patient.profile.home.outputs
+            self.read_appliances()
             if not self.connection.session:
                 self.presenter.monitor = patient.profile.equipment.monitor
                 self.presenter.distance_cm = patient.profile.viewing_distance_cm
@@ -164,10 +169,19 @@ class Workspace(QObject):
         except BeckonError:
             return None
 
+    @property
+    def outputs_in_use(self) -> bool:
+        """They must then stay as they are, or an SOS could go where nobody is listening."""
+        connection = self.connection
+        busy = connection.session or connection.starting or connection.household.help.causes
+        return bool(busy or self.keeper.keeping)
+
     def read_appliances(self) -> None:
         """During a session the rig does it, so that the screen shows what the engine knows."""
         connection = self.connection
-        if not connection.session:
+        if self._outputs_changed and not self.outputs_in_use:
+            self._open_household()
+        elif not connection.session:
             survey = connection.household.survey(connection.source or Source.LIVE)
             if (survey.appliances, survey.troubles) != (connection.appliances, connection.troubles):
                 connection.announce(ev.AppliancesChanged(survey.appliances, survey.troubles))
@@ -214,6 +228,9 @@ class Workspace(QObject):
         for jobs in (self.lookups, self.searches, self.fits, self.disk):
             jobs.close()
 
+    def _unlock_outputs(self) -> None:
+        self.lookups.run(partial(self.connection.household.unlock, self.store.vault.reveal))
+
     def _tidy(self) -> None:
         self.disk.run(self.store.sessions.mend)
         self.disk.run(lambda: apply_retention(self.store), lambda _: self.records_changed.emit())
@@ -225,10 +242,11 @@ class Workspace(QObject):
         self.presenter.distance_cm = profile.viewing_distance_cm
         ready = self.in_force()
         paradigm = workflow.paradigm_of(ready.control) if ready else None
-        self.takes_switch = bool(paradigm and paradigm.takes_switch)
+        self.presenter.takes_switch = bool(paradigm and paradigm.takes_switch)
         self.presenter.by_ear = bool(paradigm and paradigm.spoken)
 
     def _open_household(self) -> None:
+        self._outputs_changed = False
         old, new = (
             self.connection.household,
             Household.of(self.patient.profile) if self.patient else Household(),

@@ -27,7 +27,7 @@ class Help:
         self._outputs, self.profile = outputs, profile
         self.causes: frozenset[Cause] = frozenset()
         self._ladder: Ladder | None = None
-        self._practice_ends = 0.0
+        self._practice_ends, self._held_back = 0.0, False
         self._lock = threading.Lock()
 
     @property
@@ -54,7 +54,10 @@ class Help:
         """Without `remote`, or in practice, only this computer sounds."""
         with self._lock:
             self.causes |= {cause}
-            if self._ladder and self._ladder.acknowledged_by:
+            if cause == Cause.SOS:
+                self._held_back = remote and self.practising
+            if remote and self._ladder and self._ladder.acknowledged_by:
+                self._ladder.stop()
                 self._ladder = None  # they have not come, so it starts again
             if remote and self.profile and not (self._ladder or self.practising):
                 self._ladder = Ladder(self._outputs, self.profile, self._message)
@@ -75,7 +78,10 @@ class Help:
             state = tr("Practice alarm") if calling else tr("Practice")
         else:
             state = tr("Alarm sounding here") if calling else ""
-        return Appliance(SOS.target, "alarm", state, calling, tr("SOS"), commands=("on",))
+        # Only an SOS that is doing all it can is offered for cancelling; otherwise SOS calls.
+        at_work = calling and Cause.SOS in self.causes and (self.practising or not self._held_back)
+        commands = ("on", "off") if at_work else ("on",)
+        return Appliance(SOS.target, "alarm", state, calling, tr("SOS"), commands=commands)
 
     def _keep(self, causes: frozenset[Cause]) -> None:
         with self._lock:

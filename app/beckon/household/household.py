@@ -1,7 +1,7 @@
 """One patient's outputs, and what they can do at the moment."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
@@ -12,9 +12,11 @@ from beckon.errors import BeckonError, describe
 from beckon.household.help import Help
 from beckon.household.numbers import same_number
 from beckon.records.profile import Profile
+from beckon.records.vault import is_reference
 from beckon.registry import OUTPUTS
 from beckon.settings import Choice
 from beckon.signals.stream import Source
+from beckon_resources import tr
 
 Address = tuple[str, str]  # an output's name, and an appliance's id
 ROLES = ("phone", "voice", "chair")
@@ -59,7 +61,9 @@ class Household:
         admits_simulator: bool = False,
     ) -> None:
         self.outputs = {**(outputs or {}), VIRTUAL_HOME: OUTPUTS.create(VIRTUAL_HOME)}
-        self.help = Help({n: o for n, o in self.outputs.items() if not o.virtual}, profile)
+        self._real = {name: output for name, output in self.outputs.items() if not output.virtual}
+        self.help = Help(self._real, profile)
+        self._locked: list[Choice] = []
         self._admits_simulator = admits_simulator
         self._broken: dict[str, str] = {}
 
@@ -73,17 +77,38 @@ class Household:
             except BeckonError as error:
                 broken[choice.name] = describe(error)
         household = cls(outputs, profile, admits_simulator)
+        for choice in profile.home.outputs:
+            if choice.name in outputs and any(map(is_reference, choice.settings.values())):
+                household._locked.append(choice)
+                broken[choice.name] = tr(
+                    "A password cannot be read. Unlock the keyring, or enter it again."
+                )
         household._broken = broken
         return household
 
     def open(self) -> None:
-        for name, output in self.outputs.items():
-            try:
-                output.open()
-            except Exception as error:
-                self._broken[name] = describe(error)
+        for name in self.outputs.keys() - {choice.name for choice in self._locked}:
+            self._open(name)
+
+    def unlock(self, reveal: Callable[[str], str]) -> None:
+        """Opens the outputs whose passwords the keyring would not give before, if it now does."""
+        for choice in list(self._locked):
+            settings = {n: reveal(v) if is_reference(v) else v for n, v in choice.settings.items()}
+            if not any(map(is_reference, settings.values())):
+                self._locked.remove(choice)
+                output = OUTPUTS.create(choice.name, settings)
+                self.outputs[choice.name] = self._real[choice.name] = output
+                self._broken = {n: why for n, why in self._broken.items() if n != choice.name}
+                self._open(choice.name)
+
+    def _open(self, name: str) -> None:
+        try:
+            self.outputs[name].open()
+        except Exception as error:
+            self._broken = self._broken | {name: describe(error)}
 
     def close(self) -> None:
+        self._locked = []
         self.help.clear()
         for name, output in self.outputs.items():
             try:
@@ -115,7 +140,9 @@ class Household:
             real = [address for address in able if address[0] != VIRTUAL_HOME]
             if able:
                 best = max(real or able, key=lambda a: (found[a].active, found[a].reachable))
-                routes[ANY, role], found[ANY, role] = best, self._as_patient_sees(found[best])
+                # Two outputs may each have one with the same id.
+                seen = replace(self._as_patient_sees(found[best]), id=" ".join(best))
+                routes[ANY, role], found[ANY, role] = best, seen
         found[SOS.output, SOS.target] = self.help.appliance()
         return Survey(found, routes, troubles)
 

@@ -15,6 +15,7 @@ from beckon.records.profile import Person, Profile
 from beckon_resources import tr
 
 POLL_S = 0.1
+ARRIVAL_S = 900.0  # after an acknowledgement, before it starts again because nobody has come
 READING_S = 1.5  # each result stays up for the patient to read
 BETWEEN_ROUNDS_S = 30.0
 UNREACHABLE_S = 5.0  # before looking again, when there was no phone to call with
@@ -33,15 +34,23 @@ class Ladder:
         self._to_notify = deque(each for each in profile.home.notify if each.output in outputs)
         self._texted: set[str] = set()
         self._told, self._calls = False, 0
-        self._over = threading.Event()
-        start(self._climb, threaded=True)
+        self._over, self._stopped = threading.Event(), threading.Event()
+        start(self._keep_climbing, threaded=True)
 
     def stop(self) -> None:
+        self._stopped.set()
         self._over.set()
+
+    def _keep_climbing(self) -> None:
+        while not self._stopped.is_set():
+            self._climb()
+            if not self._stopped.wait(ARRIVAL_S):
+                self.acknowledged_by, self.progress = "", tr("Calling for help")
+                self._over.clear()
 
     def _climb(self) -> None:
         self._replies()  # any from before are no answer to this
-        while not self._over.is_set():
+        while not (self._over.is_set() or self._stopped.is_set()):
             calls = self._calls
             for _ in range(len(self._to_notify)):  # beside the calls, so that neither delays
                 start(partial(self._notify, self._to_notify.popleft()), threaded=True)
@@ -90,7 +99,7 @@ class Ladder:
             return Outcome(Status.FAILED)
         message = self._message()
         if command == "text":
-            message += " " + tr("Reply to confirm.")
+            message += " " + tr("Reply OK to confirm.")
         action = Action(target=phone.id, command=command, argument=person.number, message=message)
         answer = start(lambda: output.perform(action), threaded=True)
         self._wait(output.patience_s(action), until=answer.done)

@@ -8,6 +8,7 @@ from datetime import datetime
 from pathlib import Path
 
 import platformdirs
+from filelock import FileLock
 
 from beckon.errors import BeckonError
 from beckon.fitting.model import Model
@@ -62,6 +63,10 @@ class Store:
             (self.folder / part).mkdir(mode=0o700, exist_ok=True)
         self.vault = Vault(self.folder / "secrets.json")
         self.sessions = Sessions(self.database, self.folder / "sessions")
+
+    def window_lock(self) -> FileLock:
+        """Held by the one window that may be open on this folder."""
+        return FileLock(self.folder / "window.lock")
 
     def setting(self, name: str) -> str | None:
         with self.database.transaction() as sql:

@@ -87,7 +87,7 @@ def test_natural_blinks_cannot_keep_the_patient_from_their_board():
     assert not puppet.task.steering
 
 
-@pytest.mark.parametrize("change", [{"reachable": False}, {"name": "Another chair"}])
+@pytest.mark.parametrize("change", [{"reachable": False}, {"id": "serial chair"}])
 def test_a_lost_link_disarms_it_for_good(change):
     puppet = armed()
     puppet.gesture("jaw_clench")

@@ -20,6 +20,7 @@ from beckon.api import (
 )
 from beckon.boards.words import Predictor
 from beckon.control import events as ev
+from beckon.household.help import Cause
 from beckon.household.household import Household
 from beckon.records.profile import Home, Person, Profile
 from beckon.registry import PARADIGMS
@@ -250,3 +251,18 @@ def test_after_any_walk_doing_nothing_is_safe_and_home_can_be_reached(moves):
     if puppet.scene.asleep:
         puppet.pick("wake", "yes")
     assert "lamp" in puppet.keys
+
+
+def test_a_patient_who_works_by_ear_hears_each_question_and_how_the_sos_is_going():
+    puppet = Puppet()
+    puppet.task.spoken = True
+    puppet.pick("sos", "sos")
+    said = [scene.frame.say for show in puppet.of(ev.Show) for scene in show.scenes]
+    assert {"SOS: Alarm sounding here", "Help is being called. Cancel it?"} <= set(said)
+
+
+def test_sos_calls_and_does_not_offer_to_cancel_while_some_other_alarm_sounds():
+    puppet = Puppet()
+    puppet.household.help.call(Cause.LOST_CONTROL, remote=False)
+    puppet.look()
+    assert puppet.pick("sos").orders() == [("help", "on")]

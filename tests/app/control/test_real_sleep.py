@@ -43,10 +43,5 @@ def test_real_idle_blocks_never_wake_it_or_call_for_help(commands7):
         model = train(training, Choice(name="auto"))
         for name in split["test"]:
             events += played(model, read_recording(folder / name), seed)
-    print(
-        len(of_kind(FlashScore, events)),
-        "flashes,",
-        [s.key and s.key.id for s in of_kind(ev.Selection, events)],
-    )
     assert len(of_kind(FlashScore, events)) > 2000
     assert of_kind(ev.Slept | ev.Order, events) == []

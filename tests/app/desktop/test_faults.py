@@ -1,19 +1,26 @@
 """Each fault gives the patient a calm notice, calls the carer if control is lost, and mends."""
 
 import errno
+import subprocess
+import sys
 
 import numpy as np
 import pytest
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QGuiApplication
 from PySide6.QtTest import QTest
 
 from beckon.api import Packet
-from beckon.control.events import Acted, SessionBegan
+from beckon.control.events import Acted, SessionBegan, Waiting
 from beckon.records import bdf
 from beckon.settings import Choice
 from beckon_plugins.devices.simulator import Simulator
 from clinician import click, wait_until
 from emulators.mosquitto import Mosquitto
+
+
+def unplugged(device):
+    raise OSError(errno.ENOENT, "No such device")
 
 
 def can_select(user):
@@ -120,3 +127,71 @@ def test_a_full_disk(returning, monkeypatch):
         assert "No space left" in returning.window.banner.text()
         assert can_select(returning)
     wait_until(lambda: not returning.patient_window.status)
+
+
+def test_a_signal_that_comes_and_goes_is_one_loss(returning, monkeypatch):
+    read = Simulator.read
+
+    def flapping(device, now):
+        data = read(device, now).data
+        return Packet(data if now % 14 < 4 else np.zeros_like(data))
+
+    returning.start_home()
+    monkeypatch.setattr(Simulator, "read", flapping)
+    wait_until(lambda: "no control" in returning.window.alarm.text())
+
+
+def test_a_pause_that_is_forgotten_calls_the_carer(returning):
+    page = returning.start_home()
+    returning.workspace.keeper._pause.setInterval(100)
+    click(page.pause_button)
+    wait_until(lambda: "left paused" in returning.window.alarm.text())
+
+
+def test_outputs_that_change_while_the_headset_is_away_cannot_silence_an_sos(
+    returning, monkeypatch
+):
+    workspace = returning.workspace
+    returning.start_home()
+    with monkeypatch.context() as away:
+        away.setattr(Simulator, "open", unplugged)
+        returning.connection.ask(lambda rig: 1 / 0)
+        wait_until(lambda: returning.seen(Waiting))
+        workspace.change_home(outputs=[])
+    wait_until(
+        lambda: len(returning.seen(SessionBegan)) == 2 and returning.patient_window.picture.lit
+    )
+    QTest.keyClick(returning.patient_window, Qt.Key.Key_7)
+    wait_until(lambda: "called for help" in returning.window.alarm.text())
+
+
+def test_stop_while_the_headset_is_away_really_stops(returning, monkeypatch):
+    page = returning.start_home()
+    with monkeypatch.context() as away:
+        away.setattr(Simulator, "open", unplugged)
+        returning.connection.ask(lambda rig: 1 / 0)
+        wait_until(lambda: returning.seen(Waiting))
+        click(page.stop_button)
+    wait_until(lambda: returning.connection.health)
+    assert (len(returning.seen(SessionBegan)), returning.workspace.keeper.keeping) == (1, False)
+
+
+def test_a_switch_gets_the_keyboard_back(newcomer):
+    newcomer.workspace.change_control(
+        paradigm=Choice(name="switch-scan", settings={"trigger": "switch"})
+    )
+    newcomer.connect()
+    newcomer.start_home()
+    thief = (
+        "from PySide6.QtWidgets import *; app = QApplication(); other = QWidget(); "
+        "other.show(); other.activateWindow(); app.exec()"
+    )
+    wait_until(newcomer.patient_window.isActiveWindow)
+    if QGuiApplication.platformName() != "xcb":
+        pytest.skip("needs a screen that two programs can share")
+    with subprocess.Popen([sys.executable, "-c", thief]) as other:
+        try:
+            wait_until(lambda: not newcomer.patient_window.isActiveWindow())
+            wait_until(newcomer.patient_window.isActiveWindow)
+        finally:
+            other.kill()

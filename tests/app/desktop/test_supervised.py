@@ -61,6 +61,28 @@ raise SystemExit(len(log.read_text()) < 4)
     assert (code, (tmp_path / "log").read_text(), alarms) == (0, "0111", [1])
 
 
+@pytest.mark.parametrize(
+    ("child", "starts"),
+    [
+        ("time.sleep(60)", 3),
+        ("Pulse(None, closing=True).send(); time.sleep(1); raise SystemExit(1)", 1),
+    ],
+    ids=["hangs at start", "is slow to close"],
+)
+def test_a_child_that(monkeypatch, child, starts):
+    started, popen = [], subprocess.Popen
+    monkeypatch.setattr(signal, "signal", lambda *_: None)
+    monkeypatch.setattr(subprocess, "Popen", lambda *a, **k: started.append(1) or popen(*a, **k))
+    monkeypatch.setattr("beckon.supervision.FROZEN_S", 0.1)
+    if starts > 1:
+        monkeypatch.setattr("beckon.supervision.STARTING_S", 0.3)
+        monkeypatch.setattr("beckon.supervision.STEADY_S", 0.1)
+    command = [sys.executable, "-c", f"import time; from beckon.supervision import Pulse; {child}"]
+    supervisor = Supervisor(command, Pulse(None), alarm=lambda: supervisor._stop())
+    supervisor.run()
+    assert len(started) == starts
+
+
 def test_starting_at_log_in_names_nobody_and_keeps_an_odd_folder_whole(tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path))
     autostart.arrange(Path('/data/a "b" 100%'), 3)

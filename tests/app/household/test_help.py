@@ -1,4 +1,5 @@
 import queue
+from contextlib import closing
 
 import pytest
 
@@ -7,6 +8,7 @@ from beckon.household import ladder
 from beckon.household.help import Cause
 from beckon.household.household import Household
 from beckon.records.profile import Home, Person, Profile
+from emulators.mosquitto import Mosquitto
 from surroundings import wait_for
 
 PROFILE = Profile(
@@ -121,3 +123,43 @@ def test_a_broken_output_is_a_trouble_and_harms_no_other():
     profile = Profile(name="A", home={"outputs": [{"name": "gone"}, {"name": "speech"}]})
     survey = Household.of(profile).survey(Source.LIVE)
     assert (list(survey.troubles), survey.routes["any", "voice"]) == (["gone"], ("speech", "voice"))
+
+
+def test_a_brief_loss_of_signal_does_not_undo_an_acknowledgement(home):
+    alarm, line = home
+    line.answers.put(Outcome(Status.DONE))
+    alarm.call(Cause.SOS, remote=True)
+    wait_for(lambda: not alarm.appliance().active)
+    alarm.call(Cause.LOST_CONTROL, remote=False)
+    alarm.settle(Cause.LOST_CONTROL)
+    assert alarm.appliance().state == "Ann knows"
+
+
+def test_it_starts_again_by_itself_if_nobody_comes(home, monkeypatch):
+    monkeypatch.setattr(ladder, "ARRIVAL_S", 0.05)
+    alarm, line = home
+    line.answers.put(Outcome(Status.DONE))
+    alarm.call(Cause.SOS, remote=True)
+    wait_for(lambda: line.calls() == [("alert", "1")] * 2)
+    assert alarm.appliance().active
+
+
+def test_an_sos_left_over_from_practice_is_not_taken_for_a_real_one(home):
+    alarm, _ = home
+    alarm.practise(True)
+    alarm.call(Cause.SOS, remote=True)
+    alarm.practise(False)
+    assert "off" not in alarm.appliance().commands
+
+
+def test_an_output_waits_for_a_locked_keyring_and_then_connects(tmp_path):
+    with Mosquitto(tmp_path, login=("ann", "secret")) as broker:
+        settings = broker.settings | {"password": "vault:" + "0" * 32}
+        profile = Profile(name="A", home={"outputs": [{"name": "mqtt", "settings": settings}]})
+        with closing(Household.of(profile)) as household:
+            household.open()
+            household.unlock(lambda reference: reference)
+            assert "keyring" in household.survey(Source.LIVE).troubles["mqtt"]
+            household.unlock(lambda _: "secret")
+            household.outputs["mqtt"].test()
+            assert household.survey(Source.LIVE).troubles == {}

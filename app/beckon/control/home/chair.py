@@ -18,7 +18,7 @@ class Chair:
     """`steering` names the chair that is being driven. Every session starts with none."""
 
     def __init__(self, paradigm: Paradigm[Any], lock: MentalLock | None) -> None:
-        self.steering: tuple[str, str] | None = None
+        self.steering: str | None = None
         self._paradigm, self._lock, self._locked = paradigm, lock, lock is not None
         self._attempt: SequenceTrial | None = None
 
@@ -35,7 +35,7 @@ class Chair:
     def lost(self, appliances: Appliances) -> str:
         """Why driving must stop. Another chair never takes over from the one that was armed."""
         chair = appliances.get((ANY, "chair"))
-        same = chair and chair.reachable and (chair.id, chair.name) == self.steering
+        same = chair and chair.reachable and chair.id == self.steering
         return tr("Stopped: the chair does not answer") if self.steering and not same else ""
 
     def begin(self, appliances: Appliances, clenched: bool) -> Trial:
@@ -43,8 +43,7 @@ class Chair:
         if self._locked and self._lock:
             self._attempt = SequenceTrial(self._lock, tr("Think your sequence to unlock"))
             return self._attempt
-        chair = appliances[ANY, "chair"]
-        self.steering = chair.id, chair.name
+        self.steering = appliances[ANY, "chair"].id
         return self._paradigm.steer(clenched)
 
     def judge(self, now: float) -> tuple[list[Event], str]:

@@ -7,12 +7,17 @@ from beckon_resources import tr
 
 STEP_S = 0.8
 DONE_S = 1.5
+SPEECH_S_A_LETTER = 0.08
 FAILURE_S = 3.0  # long enough to read why
 
 
 def step_frame(item: int | None, label: str) -> Frame:
     """For a key that only leads on, such as a letter or a menu."""
     return Frame(Phase.CHOSEN, STEP_S, marked=item, text=label, sound=Sound.DONE)
+
+
+def spoken_frame(words: str) -> Frame:
+    return Frame(Phase.PREVIEW, STEP_S + SPEECH_S_A_LETTER * len(words), say=words)
 
 
 def feedback_frame(report: Acted) -> Frame:

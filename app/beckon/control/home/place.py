@@ -40,6 +40,10 @@ class Place:
         return tr("Asleep") if self.asleep else ""
 
     @property
+    def asking(self) -> bool:
+        return self._asked is not None
+
+    @property
     def after_silence(self) -> bool:
         return self._empty_trials > 0 or (self.asleep and not self._asked)
 

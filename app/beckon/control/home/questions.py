@@ -38,7 +38,7 @@ def about(key: Key, appliances: Appliances, asleep: bool, answering: bool) -> Qu
             return None
         if asleep:
             return Question(tr("Call for help?"), key)
-        if appliance and appliance.active:
+        if appliance and "off" in appliance.commands:
             cancel = key.changed(action=SOS.changed(command="off"))
             return Question(tr("Help is being called. Cancel it?"), cancel)
     if action == WAKE:

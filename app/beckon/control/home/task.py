@@ -14,7 +14,7 @@ from beckon.control import events as ev
 from beckon.control.home import own_boards, questions
 from beckon.control.home.chair import Chair
 from beckon.control.home.composer import Composer
-from beckon.control.home.feedback import FAILURE_S, feedback_frame, step_frame
+from beckon.control.home.feedback import FAILURE_S, feedback_frame, spoken_frame, step_frame
 from beckon.control.home.place import Place
 from beckon.control.task import Task
 from beckon.decoding.evidence import Belief, Evidence, FlashScore, Gesture, Motion
@@ -46,6 +46,7 @@ class HomeTask(Task):
         self._conclude: Callable[[Belief], list[ev.Event]] = self._selected
         self._awaited: ev.Selection | None = None
         self._rest_s = 0.0
+        self._heard: list[str] = []
         self._arrange()
 
     @property
@@ -222,7 +223,16 @@ class HomeTask(Task):
         self._trial, self._conclude = trial, conclude
         if conclude != self._selected:
             self._heading = ""
-        return self._scenes(trial.frames)
+        return self._read_out() + self._scenes(trial.frames)
+
+    def _read_out(self) -> tuple[Scene, ...]:
+        """A patient who works by ear hears every question, and any other news once."""
+        alarm = self._appliances.get((SOS.output, SOS.target))
+        lines = [f"{alarm.name}: {alarm.state}" if alarm and alarm.state else "", self._heading]
+        asked = self.place.heading if self.place.asking else None
+        news = [line.rstrip("_") for line in lines if line not in self._heard or line == asked]
+        self._heard, words = lines, ". ".join(filter(None, news))
+        return (self._scene(spoken_frame(words)),) if self.spoken and words else ()
 
     def _scenes(self, frames: Sequence[Frame]) -> tuple[Scene, ...]:
         """The last frame stays up until the trial asks for others, or ends."""

@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QBoxLayout, QPushButton, QTabWidget
 
+from beckon.desktop.bids_button import BidsButton
 from beckon.desktop.pages.page import Need, Page
 from beckon.desktop.review.notes import NotesForm
 from beckon.desktop.review.opener import Opener
@@ -53,6 +54,7 @@ class SessionsPage(Page):
         self.open_button = button(tr("Open a recording…"), self.opener.choose_file)
         self.set_content(self.opener, self.open_button)
         self._offer_files_when_empty()
+        self.add_action(BidsButton(workspace, self.selected_session))
         workspace.patient_chosen.connect(self.notes.forget)
 
     def add_action(self, action: QPushButton) -> None:

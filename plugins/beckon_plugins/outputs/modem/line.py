@@ -131,7 +131,7 @@ class ModemLine(Line):
             self._pdu_follows = True
         elif self._pdu_follows and re.fullmatch("[0-9A-Fa-f]+", line):
             self._pdu_follows = False
-            if number := sms.sender(line):
+            if (number := sms.sender(line)) and sms.says_ok(line):
                 self._on_sender(number)
         elif found := re.fullmatch(r'\+CMTI: ?"([A-Z]{2})", ?([0-9]+)', line):
             self._stored.append((found[1], found[2]))

@@ -45,6 +45,23 @@ def sender(pdu: str) -> str | None:
     return f"+{digits}" if form == 0x10 else digits
 
 
+def says_ok(pdu: str) -> bool:
+    """Whether an SMS-DELIVER begins with OK, which a phone's automatic reply does not."""
+    try:
+        octets = bytes.fromhex(pdu)
+        _, digits, _, *rest = octets[1 + octets[0] :]
+        _, coding, *rest = rest[(digits + 1) // 2 :]
+        body = bytes(rest[8:])  # after the time and the length
+    except (ValueError, IndexError):
+        return False
+    if coding & 0x0C == 0x08:
+        text = body.decode("utf-16-be", "replace")
+    else:
+        bits = int.from_bytes(body, "little")
+        text = "".join(GSM[bits >> 7 * place & 0x7F] for place in range(len(body) * 8 // 7))
+    return text.strip().casefold().startswith("ok")
+
+
 def _split(letters: list[bytes], size: int) -> list[bytes]:
     """Never within a letter."""
     parts = [b""]
