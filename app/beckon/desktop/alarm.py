@@ -80,9 +80,8 @@ class Alarm(QObject):
         if self._losses and stage > self._stage:
             self._stage = stage
             household.help.call(Cause.LOST_CONTROL, stage == 2 and connection.reaches_the_world)
-        elif self._since is not None and not self._losses:
-            if connection.clock() - self._regained_at >= STEADY_S:
-                self.stand_down()
+        elif self.lost_s and not self._losses and connection.clock() > self._regained_at + STEADY_S:
+            self.stand_down()
         alarm, causes = household.help.appliance(), household.help.causes
         if not alarm.active:
             self._sounding.stop()

@@ -37,6 +37,7 @@ class KeyForm(QWidget):
         self.no_picture_button = button(tr("Remove"), self._remove_picture)
         self.kind, self.deed, self.opens = combo(""), combo(""), combo("")
         self.text = QLineEdit(maxLength=MAX_CHARACTERS)
+        self.text.setAccessibleName(tr("Words or number"))
         self.confirm = combo("")
         self.confirm.addItems([tr("Automatic"), tr("Always"), tr("Never")])
         self._number = QRegularExpressionValidator(

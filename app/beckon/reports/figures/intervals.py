@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import fmean, stdev
 
-from scipy import special
+import scipy  # which loads `special` on first use, and so does not delay the first window
 
 Z = 1.959964
 
@@ -29,13 +29,17 @@ def share(count: int, total: int) -> Estimate:
 
 def rate(count: int, hours: float) -> Estimate:
     """Events an hour, with the exact Poisson interval."""
-    low = float(special.gammaincinv(count, 0.025)) if count else 0.0
-    return Estimate(count, low, float(special.gammaincinv(count + 1, 0.975))).times(1 / hours)
+    low = float(scipy.special.gammaincinv(count, 0.025)) if count else 0.0
+    return Estimate(count, low, float(scipy.special.gammaincinv(count + 1, 0.975))).times(1 / hours)
 
 
 def mean(values: Sequence[float]) -> Estimate:
     """Student's interval, for two or more values that cannot be negative."""
-    half = float(special.stdtrit(len(values) - 1, 0.975)) * stdev(values) / math.sqrt(len(values))
+    half = (
+        float(scipy.special.stdtrit(len(values) - 1, 0.975))
+        * stdev(values)
+        / math.sqrt(len(values))
+    )
     return Estimate(fmean(values), max(fmean(values) - half, 0), fmean(values) + half)
 
 
