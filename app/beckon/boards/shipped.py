@@ -39,14 +39,19 @@ def load_boards(name: str) -> BoardSet:
 
 
 def common_board(name: str) -> Board:
-    """`talk`, `phrases`, `speller`, `phone` or `dial-pad`, which every full set includes."""
+    """`talk`, `phrases`, `speller`, `phone` or `dial-pad`, which every full set includes.
+
+    A language with other letters has a version of its own, such as speller.es.json.
+    """
+    own = f"{name}.{beckon_resources.language()}"
+    name = own if own in beckon_resources.names("boards/common") else name
     return _translated(Board.parse(beckon_resources.read_text("boards/common", f"{name}.json")))
 
 
 def _translated(board: Board) -> Board:
     def key_in_language(key: Key) -> Key:
         action = key.action and key.action.changed(message=tr(key.action.message))
-        return key.changed(label=tr(key.label), action=action)
+        return key.changed(label=tr(key.label, "key"), action=action)
 
     return board.changed(title=tr(board.title), keys=list(map(key_in_language, board.keys)))
 

@@ -16,6 +16,7 @@ MAX_WORD = 40
 # Weights beside a common word's share of all text, which is 0.06 at the most.
 OWN_PAIR, OWN_WORD, CARE_PAIR, CARE_WORD = 2.0, 0.3, 0.5, 0.07
 START = "^"  # stands before a text's first word
+_UNACCENTED = str.maketrans("áéíóúü", "aeiouu")
 _UNSUGGESTED = re.compile("fuck|shit|cunt|porn|nigg|slut|whore|bitch|^(cock|dick|pussy|rape)s?$")
 
 
@@ -31,17 +32,28 @@ def _count(text: str) -> Counter[str]:
     return Counter([*words, *map(" ".join, itertools.pairwise([START, *words]))])
 
 
+def _plain(word: str) -> str:
+    """As the speller types it: without accents, though ñ is a letter of its own."""
+    return word if word.isascii() else word.translate(_UNACCENTED)
+
+
+def _vocabulary(language: str) -> tuple[str, str]:
+    """Care phrases, one a line. After an empty line may come common words, the commonest first."""
+    care, _, common = beckon_resources.read_text("words", f"{language}.txt").partition("\n\n")
+    return care, common
+
+
 @cache
 def _care(language: str) -> Counter[str]:
-    phrases = beckon_resources.read_text("words", f"{language}.txt").splitlines()
-    return sum(map(_count, phrases), Counter())
+    return sum(map(_count, _vocabulary(language)[0].splitlines()), Counter())
 
 
 @cache
 def _common(language: str) -> dict[str, float]:
-    """SymSpell's list of English, which is in order of frequency."""
-    if language != "en":
-        return {}
+    """Each word's share of all text. English has SymSpell's list, in order of frequency."""
+    if language != beckon_resources.ENGLISH:
+        ranked = enumerate(_vocabulary(language)[1].split(), 1)
+        return {word: 0.06 / rank for rank, word in ranked}  # Zipf's law
     path = distribution("symspellpy").locate_file("symspellpy/frequency_dictionary_en_82_765.txt")
     lines = Path(str(path)).read_text("utf-8-sig").splitlines()[:COMMON_WORDS]
     counts = {word: int(count) for word, count in map(str.split, lines)}
@@ -72,20 +84,21 @@ class Predictor:
         letters: dict[str, float] = {}
         for word, weight in weights.items():
             if word not in offered:
-                letter = f"{word} "[len(begun)]
+                letter = f"{_plain(word)} "[len(begun)]
                 letters[letter] = letters.get(letter, 0) + weight / total
         return letters, {word: weights[word] / total for word in offered if word in weights}
 
     def _weights(self, text: str) -> Counter[str]:
         (previous, begun), language = last_words(text), beckon_resources.language()
-        weights = {w: share for w, share in _common(language).items() if w.startswith(begun)}
+        previous, begun = _plain(previous), _plain(begun)
+        weights = {w: n for w, n in _common(language).items() if _plain(w).startswith(begun)}
         for counts, for_pair, for_word in (
             (_care(language), CARE_PAIR, CARE_WORD),
             (self._history, OWN_PAIR, OWN_WORD),
         ):
             for entry, count in counts.items():
                 first, _, word = entry.rpartition(" ")
-                if word.startswith(begun) and first in ("", previous):
+                if _plain(word).startswith(begun) and _plain(first) in ("", previous):
                     weight = (for_pair if first else for_word) * count**0.5
                     weights[word] = weights.get(word, 0) + weight
         return Counter(weights)

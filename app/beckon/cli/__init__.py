@@ -72,6 +72,16 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _choose_language(arguments: argparse.Namespace) -> None:
+    """JSON is for programs, so it is always English. A window or a PDF beside it is for people."""
+    from beckon.records.location import stored_language
+    from beckon_resources import ENGLISH, use_language
+
+    for_people = arguments.run in (demo.run, replay.run, report.run)
+    only_json = getattr(arguments, "json", False) and not for_people
+    use_language(ENGLISH if only_json else stored_language(arguments.data))
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     if argv is None and sys.argv[1:] == [relaunch.SOUND]:
         from beckon.sound import process
@@ -81,6 +91,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = build_parser().parse_args(argv)
     logging.basicConfig(format="beckon: %(message)s")
     try:
+        _choose_language(arguments)
         code = arguments.run(arguments)
         sys.stdout.flush()
         return int(code or 0)

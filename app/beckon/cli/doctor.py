@@ -51,7 +51,7 @@ def run(arguments: argparse.Namespace) -> None:
         counts[finding.status] += 1
         _print(finding)
     if not arguments.clear_pin:
-        print("\n" + ", ".join(f"{counts[status]} {status}" for status in Status))
+        print("\n" + ", ".join(f"{counts[status]} {_word(status)}" for status in Status))
 
 
 def _refuse_bad(request: Request) -> None:
@@ -77,8 +77,17 @@ def _clear_pin(request: Request) -> Finding:
     return Finding("pin", Status.OK, tr("The PIN is removed, from the next time Beckon starts."))
 
 
+def _word(status: Status) -> str:
+    return {
+        Status.OK: tr("ok"),
+        Status.WARNING: tr("warning"),
+        Status.FAILED: tr("failed"),
+        Status.SKIPPED: tr("skipped"),
+    }[status]
+
+
 def _print(finding: Finding) -> None:
-    lead = f"{finding.status:<8} {finding.check:<22} "
+    lead = f"{_word(finding.status):<8} {finding.check:<22} "
     margin = " " * len(lead)
     wrapper = textwrap.TextWrapper(
         100, subsequent_indent=margin, break_long_words=False, break_on_hyphens=False

@@ -40,27 +40,39 @@ def _number(text: str) -> int:
 def run(arguments: argparse.Namespace) -> None:
     from beckon.records.store import Store
     from beckon.reports import saving, spreadsheet
+    from beckon.reports.document import Report
     from beckon.reports.progress import progress_report
     from beckon.reports.session import session_report
     from beckon.signals.stream import Source
+    from beckon_resources import ENGLISH, in_language, language, tr
 
     if arguments.source and arguments.progress is None:
         raise BeckonError("--source goes only with --progress.")
     saving.check_destination(arguments.out, arguments.force)
     store = Store(arguments.data)
     store.sessions.mend()
-    if arguments.progress is None:
-        report = session_report(store, store.sessions.get(arguments.session), arguments.deidentify)
-    else:
+
+    def build() -> Report:
+        if arguments.progress is None:
+            session = store.sessions.get(arguments.session)
+            return session_report(store, session, arguments.deidentify)
         source = Source(arguments.source) if arguments.source else None
         patient = store.find_patient(arguments.progress)
-        report = progress_report(store, patient, source, arguments.deidentify)
+        return progress_report(store, patient, source, arguments.deidentify)
+
+    # Only a PDF follows the language: CSV and JSON are read by programs.
+    written_in = language() if arguments.out.suffix.lower() == ".pdf" else ENGLISH
+    with in_language(written_in):
+        report = build()
     warnings = saving.save(report, arguments.out, arguments.force)
     for warning in warnings:
         print(f"beckon: {warning}", file=sys.stderr)
     if not arguments.json:
-        print(f"Saved {arguments.out}")
+        print(tr("Saved {path}").format(path=arguments.out))
         return
+    if written_in != ENGLISH:
+        with in_language(ENGLISH):
+            report = build()
     figures = [spreadsheet.observation(report, f) for f in report.figures if f.time_s is None]
     common.print_json(
         {

@@ -40,7 +40,7 @@ class ControlForm(QWidget):
         self.more = Fold(tr("Electrodes and length of the calibration"), holder(self._more))
         self._rows = form(
             (tr("Start from"), column(self.preset, self._about, spacing=6)),
-            (tr("Board"), self.board),
+            (tr("Board", "of keys"), self.board),
             (tr("Paradigm"), self.paradigm),
         )
         self.setLayout(column(self._rows, self.more, spacing=8))
@@ -106,16 +106,27 @@ class ControlForm(QWidget):
             self._rows.removeRow(self.methods.pop(kind))
             self._site_rows.removeRow(self.sites.pop(kind))
         for kind in (kind for kind in needs if kind not in self.methods):
-            title = tr("{kind} method").format(kind=tr(kind).capitalize())
+            title = tr("{kind} method").format(kind=_signal_name(kind))
             picker = PluginPicker(title, METHODS, partial(suits, kind), tr("Method settings"))
             picker.show_choice(self._base.method(kind))
             picker.edited.connect(self.edited)
             self._rows.addRow(field_label(title), picker)
             line = QLineEdit(", ".join(self._base.sites.get(kind, ())))
             line.setPlaceholderText(tr("All that suit, or a list: Cz, PO7, PO8"))
-            line.setAccessibleName(tr("{kind} electrodes").format(kind=tr(kind).capitalize()))
+            line.setAccessibleName(tr("{kind} electrodes").format(kind=_signal_name(kind)))
             line.textEdited.connect(self.edited)
             self._site_rows.addRow(field_label(line.accessibleName()), line)
             self.methods[kind], self.sites[kind] = picker, line
         self.plan.setVisible("p300" in needs)
         self.more.setVisible(bool(needs))
+
+
+def _signal_name(kind: str) -> str:
+    names = {
+        "blink": tr("Blink"),
+        "wink": tr("Wink"),
+        "jaw": tr("Jaw"),
+        "gaze": tr("Gaze"),
+        "state": tr("State"),
+    }
+    return names.get(kind, kind.capitalize())

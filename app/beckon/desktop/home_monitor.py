@@ -10,6 +10,7 @@ from beckon.contracts.output import Status
 from beckon.control import events as ev
 from beckon.desktop.board_view import BoardView, takeover_help
 from beckon.desktop.connection import Connection
+from beckon.reports.words import outcome as outcome_name
 from beckon.signals.stream import Source
 from beckon_resources import tr
 from beckon_widgets.evidence_bars import EvidenceBars
@@ -68,7 +69,7 @@ class HomeMonitor(QWidget):
                 self._add("", Level.INFO, tr("Fell asleep") if asleep else tr("Woke"))
             case ev.Acted(_, choice, outcome) if choice.key:
                 level = {Status.DONE: Level.GOOD, Status.FAILED: Level.BAD}.get(outcome.status)
-                words = ": ".join(filter(None, (tr(outcome.status).capitalize(), outcome.detail)))
+                words = ": ".join(filter(None, (outcome_name(outcome.status), outcome.detail)))
                 self._add(choice.key.label, level or Level.WARNING, words)
 
     def _add(self, key: str, level: Level, outcome: str) -> None:

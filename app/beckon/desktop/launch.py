@@ -27,6 +27,7 @@ from beckon.records.store import Patient, Store
 from beckon.settings import Choice
 from beckon.supervision import PULSE_S, Pulse
 from beckon_resources import tr
+from beckon_widgets.qt_words import translate_qt
 from beckon_widgets.theme import apply_theme
 
 _locks: list[object] = []  # held until the process ends
@@ -110,6 +111,7 @@ def _application() -> QApplication:
     app = QApplication(["beckon"])
     qInstallMessageHandler(None)
     app.setApplicationName("Beckon")
+    translate_qt(app)
     return app
 
 

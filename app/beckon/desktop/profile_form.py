@@ -20,7 +20,7 @@ class ProfileForm(QWidget):
         self.reference.setPlaceholderText(tr("Optional"))
         self.movement = {
             Movement.BLINK: QCheckBox(tr("Blinks at will")),
-            Movement.WINK: QCheckBox(tr("Winks")),
+            Movement.WINK: QCheckBox(tr("Winks", "is able to")),
             Movement.GAZE: QCheckBox(tr("Moves the eyes")),
             Movement.JAW: QCheckBox(tr("Clenches the jaw")),
             Movement.SWITCH: QCheckBox(tr("Presses a switch")),

@@ -9,6 +9,7 @@ from beckon.records.secrets import with_secrets
 from beckon.records.vault import references_in
 from beckon.registry import DEVICES, OUTPUTS, Registry
 from beckon.settings import Choice
+from beckon_resources import tr
 
 
 def stripped(profile: Profile) -> Profile:
@@ -84,4 +85,4 @@ def _plugins(profile: Profile) -> Iterator[tuple[str, Choice, dict[str, Any]]]:
             yield choice.name, choice, {}
         else:
             plugin = registry.load(choice.name)
-            yield plugin.title, choice, plugin.settings_model.model_json_schema()["properties"]
+            yield tr(plugin.title), choice, plugin.settings_model.model_json_schema()["properties"]

@@ -1,19 +1,18 @@
 """The data folder: patients and their calibrations, with the sessions beside them."""
 
 import json
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
-import platformdirs
 from filelock import FileLock
 
 from beckon.errors import BeckonError
 from beckon.fitting.model import Model
 from beckon.fitting.verdict import Verdict
 from beckon.records.database import Database
+from beckon.records.location import DATABASE, data_folder
 from beckon.records.profile import Control, Profile
 from beckon.records.secrets import with_references, with_secrets
 from beckon.records.sessions import Session, Sessions, timestamp
@@ -50,12 +49,11 @@ class Calibration:
 
 class Store:
     def __init__(self, folder: Path | None = None) -> None:
-        default = os.environ.get("BECKON_DATA") or platformdirs.user_data_dir("beckon", False)
-        self.folder = Path(os.path.expanduser(folder or default)).resolve()  # noqa: PTH111 (never raises)
+        self.folder = data_folder(folder)
         if self.folder.is_file():
             raise BeckonError(tr("{path} is a file, not a data folder.").format(path=self.folder))
         self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        database = self.folder / "beckon.sqlite"
+        database = self.folder / DATABASE
         if not database.exists():
             database.touch(mode=0o600)  # private even inside a folder that others can read
         self.database = Database(database)

@@ -141,7 +141,13 @@ def _add_use(report: Report, found: History, calendar: _Calendar) -> None:
         + [str(week[name]) for name in counted]
         for start, week in weeks.items()
     ]
-    headings = [tr("Week from"), tr("Days used"), tr("Time"), tr("Selections"), tr("Actions done")]
+    headings = [
+        tr("Week from"),
+        tr("Days used"),
+        tr("Time", "elapsed"),
+        tr("Selections"),
+        tr("Actions done"),
+    ]
     table = Grid([*headings, tr("Not done"), tr("Declined")], rows)
     report.add(tr("Daily use"), Charts([calendar.chart("", tr("Hours"), series)]), table)
 

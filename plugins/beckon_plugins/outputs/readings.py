@@ -27,7 +27,7 @@ def words(kind: str, reading: Reading | None) -> str:
         return tr("Unlocked") if reading.active else tr("Locked")
     if not reading.active:
         return tr("Closed") if kind == "cover" else tr("Off")
-    state = tr("Open") if kind == "cover" else tr("On")
+    state = tr("Open", "state") if kind == "cover" else tr("On")
     if reading.percent in (None, 100):
         return state
     return tr("{state}, {percent}%").format(state=state, percent=reading.percent)

@@ -13,7 +13,7 @@ from dataclasses import asdict, dataclass
 from beckon import relaunch
 from beckon.cli.checks.finding import Finding, Request, Status
 from beckon.errors import describe
-from beckon_resources import tr
+from beckon_resources import ENGLISH, language, tr
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,8 @@ def examine(request: Request) -> Iterator[Finding]:
 
 def run_apart(name: str, request: Request) -> list[Finding]:
     """Whatever the check found before its process ended, and a failure if it ended badly."""
-    command = relaunch.command("doctor", f"--worker={name}", *request.words())
+    english = ["--json"] * (language() == ENGLISH)  # otherwise it takes the data folder's language
+    command = relaunch.command("doctor", f"--worker={name}", *english, *request.words())
     limit_s, nothing, fault = CHECKS[name].limit_s, subprocess.DEVNULL, ""
     with tempfile.TemporaryFile() as answers:  # a pipe could be held open by the check's children
         try:

@@ -65,7 +65,7 @@ class Chair:
         if not self._lock:
             return Outcome(Status.FAILED, tr("No lock is set up"))
         self._locked = True
-        return Outcome(Status.DONE, tr("Locked"))
+        return Outcome(Status.DONE, tr("Locked", "chair"))
 
     def unlock(self) -> None:
         """By the carer."""

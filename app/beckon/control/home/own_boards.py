@@ -45,7 +45,7 @@ def call_board(home: Board) -> Board:
         say("say-wait", tr("Please wait"), "timer-sand"),
         _sos(),
         Key(id="end-call", label=tr("End call"), icon="phone-hangup", action=HANG_UP),
-        Key(id="home", label=tr("Home"), icon="home", opens=home.id),
+        Key(id="home", label=tr("Home", "key"), icon="home", opens=home.id),
     )
     return Board(id=":call", rows=2, columns=3, keys=keys)
 

@@ -3,6 +3,7 @@
 from PySide6.QtWidgets import QCheckBox, QLineEdit
 
 from beckon.desktop import autostart
+from beckon.desktop.language_form import LanguageForm
 from beckon.desktop.pages.page import Need, Page
 from beckon.desktop.retention_form import RetentionForm
 from beckon.desktop.workspace import Workspace
@@ -30,7 +31,9 @@ class SettingsPage(Page):
         )
         self.at_login = QCheckBox()
         self.at_login.clicked.connect(self._set_autostart)
+        self.language = LanguageForm(workspace)
         self.cards = column(
+            self.language,
             card(
                 tr("PIN"),
                 label(about_pin, "muted", wrap=True),

@@ -64,6 +64,6 @@ def _run(arguments: Sequence[str]) -> list[str]:
         why = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
         words = tr("The report was not saved. {why}")
         raise BeckonError(
-            words.format(why=why.removeprefix("beckon: ").replace(", or --force", ""))
+            words.format(why=why.removeprefix("beckon: ").replace(tr(", or --force"), ""))
         )
     return list(json.loads(done.stdout)["warnings"])

@@ -113,8 +113,24 @@ def describe(row: Row) -> str:
             text = tr("Chair: {state}")
         case "lost":
             text = tr("Lost {seconds:.2f} s")
+        case "resume":
+            return tr("Resume")
+        case "discard":
+            return tr("Discard")
         case "marker":
             return row.state
         case _:
             return kind_name(row.trial_type)
-    return text.format(key=row.key, state=row.state.replace("|", ", "), seconds=row.duration)
+    return text.format(key=row.key, state=_state(row.state), seconds=row.duration)
+
+
+def _state(stored: str) -> str:
+    names = {
+        "paused": tr("paused"),
+        "no signal": tr("no signal"),
+        "stop": tr("stop"),
+        "forward": tr("forward"),
+        "left": tr("left"),
+        "right": tr("right"),
+    }
+    return names.get(stored) or stored.replace("|", ", ")

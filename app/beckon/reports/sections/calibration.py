@@ -108,7 +108,13 @@ def _add_forecast(report: Report, result: P300Result, caution: int) -> None:
         )
         for each in result.outlooks
     ]
-    headings = [tr("Caution"), tr("Seconds"), tr("Right"), tr("Wrong"), tr("Unasked, an hour")]
+    headings = [
+        tr("Caution"),
+        tr("Seconds"),
+        tr("Right", "correct"),
+        tr("Wrong"),
+        tr("Unasked, an hour"),
+    ]
     note = tr(
         "A forecast from {trials} trials of resampled scores, without the pauses between "
         "selections. An assessment measures the real figures."

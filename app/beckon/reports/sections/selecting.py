@@ -98,7 +98,13 @@ def _find(report: Report, task: CopyTask, accuracy: intervals.Estimate) -> None:
 def _add_cues(report: Report, task: CopyTask, key_name: Callable[[str], str]) -> None:
     rows = []
     for number, each in enumerate(task.attempts, start=1):
-        result = tr("Right") if each.right else tr("Missed") if each.chosen is None else tr("Wrong")
+        result = (
+            tr("Right", "correct")
+            if each.right
+            else tr("Missed")
+            if each.chosen is None
+            else tr("Wrong")
+        )
         keys = [key_name(each.asked), key_name(each.chosen or "")] * (not report.deidentified)
         rows.append([str(number), *keys, result, f"{each.seconds:.1f}"])
     keys = [tr("Asked for"), tr("Selected")] * (not report.deidentified)

@@ -22,7 +22,13 @@ def add_ways(
         (each.way, f"{_basis(each)}, {day(each)}", *_cells(each))
         for _, each in sorted(latest.items(), key=lambda pair: pair[0])
     ]
-    headings = [tr("Way of control"), tr("From"), tr("Right"), tr("Seconds"), tr("Bits/min")]
+    headings = [
+        tr("Way of control"),
+        tr("From"),
+        tr("Right", "correct"),
+        tr("Seconds"),
+        tr("Bits/min"),
+    ]
     note = tr(
         "The latest of each, with 95% intervals. Only assessments compare like with like: a "
         "calibration counts single gestures, or forecasts selections without their pauses."

@@ -130,7 +130,7 @@ class Entity:
         """`degrees` is the house's unit, such as "°C"."""
         if self.kind in ("scene", "notifier"):
             return tr("Ready")
-        state, level = tr(_WORDS.get(self.state, "On")), self.level
+        state, level = tr(_WORDS.get(self.state, "On"), "state"), self.level
         if level is None or not self.active or self.state in MOVING:
             return state
         if self.domain == "climate":
