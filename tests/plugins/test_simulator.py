@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from beckon.api import BeckonError
+from beckon.api import BeckonError, Frame, Phase, Scene
+from beckon.boards.shipped import load_boards
 from beckon.fitting.p300_result import separation
 from beckon.fitting.train import fit
 from beckon.fitting.training import prepare
@@ -40,3 +41,12 @@ def test_a_blink_is_large_over_the_eyes_and_small_at_the_back():
 def test_an_unknown_poor_contact_is_named():
     with pytest.raises(BeckonError, match="no channel Xz"):
         opened(poor_contacts="Xz")
+
+
+@pytest.mark.parametrize("distractions", [True, False])
+def test_it_fidgets_at_leisure(distractions):
+    device = DEVICES.create("simulator", {"seed": 1, "face": True, "distractions": distractions})
+    temple = device.open().names.index("T7")
+    device.watch(Scene(load_boards("home").home, Frame(Phase.PREVIEW)), 0)
+    muscle = [np.diff(device.read(second + 1).data[temple]).std() for second in range(600)]
+    assert (max(muscle) > 3 * np.median(muscle)) == distractions

@@ -32,7 +32,7 @@ class Attention:
         self._lapses_a_minute = LAPSES_A_MINUTE * lapses
         self._rng = np.random.default_rng(seed)
         self._errands: deque[str] = deque()
-        self._calibrating = False
+        self._calibrating = self._on_a_board = False
         self._cued: str | None = None
         self._has_tried = False
         self._last_wanted: str | None = None
@@ -44,6 +44,11 @@ class Attention:
         if self._calibrating:
             return self._cued
         return self._errands[0] if self._errands else None
+
+    @property
+    def at_leisure(self) -> bool:
+        """In home mode, and wanting nothing."""
+        return self._on_a_board and not (self._calibrating or self._errands)
 
     def want(self, key_ids: Sequence[str]) -> None:
         self._errands, self._has_tried = deque(key_ids), False
@@ -66,6 +71,7 @@ class Attention:
 
     def watch(self, scene: Scene, at: float) -> Reaction:
         frame, keys = scene.frame, [key.id for key in scene.board.keys]
+        self._on_a_board = frame.phase != Phase.ACT
         if frame.asks == ("select",):  # a copy task
             self.want([] if frame.marked is None else [keys[frame.marked]])
         elif frame.phase in (Phase.CUE, Phase.REST):

@@ -55,7 +55,7 @@ class SimulatorSettings(Settings):
         description="Sites that are badly attached, for practice. For example: Pz, Oz",
     )
     distractions: bool = Field(
-        True, title="Natural blinks and lapses", json_schema_extra={"expert": True}
+        True, title="Natural blinks, movements and lapses", json_schema_extra={"expert": True}
     )
     rate_hz: Literal[125, 250, 256, 500, 512] = Field(
         250, title="Sampling rate (Hz)", json_schema_extra={"expert": True}
@@ -105,6 +105,8 @@ class Simulator(SimulatedDevice[SimulatorSettings]):
 
     def read(self, now: float) -> Packet:
         self._seconds = self._signal_time(now)
+        if self.settings.distractions and self._attention.at_leisure:
+            self._face.fidget(self._seconds)
         return Packet(self._head.read(int(self._seconds * self.settings.rate_hz)))
 
     def check_contact(self, row: int, now: float) -> Contact | None:

@@ -11,6 +11,7 @@ CLENCH_S = 1.5
 DOUBLE_BLINK_GAP_S = 0.45
 GESTURES = ("blink", "double_blink", "triple_blink", "wink_left", "wink_right", "jaw_clench")
 STATE_S = 10.0
+FIDGETS, FIDGET_S, BETWEEN_FIDGETS_S = ("talk", "chew", "eyebrows", "head"), 4.0, 40.0
 STATES = {"relaxed": (10.0, 9.0), "concentrating": (17.0, 6.0)}  # a rhythm's Hz and µV
 
 
@@ -22,6 +23,14 @@ class Face:
         self._temples = head.spread(-0.9, 0.1, 0.6) + head.spread(0.9, 0.1, 0.6)
         self._brow = head.spread(0, 0.9, 0.5)
         self._looking = np.zeros(2)
+        self._whims, self._fidget_at = np.random.default_rng(seed), 0.0
+
+    def fidget(self, now_s: float) -> None:
+        """Now and then talk, chew, raise the eyebrows or turn the head, for a few seconds."""
+        if now_s >= self._fidget_at:
+            if self._fidget_at:
+                self.keep_doing(str(self._whims.choice(FIDGETS)), now_s, FIDGET_S)
+            self._fidget_at = now_s + FIDGET_S + self._whims.exponential(BETWEEN_FIDGETS_S)
 
     def gesture(self, kind: str, at_s: float) -> None:
         """Make one of `GESTURES`, with its peak or its onset at `at_s`."""
