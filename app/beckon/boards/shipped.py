@@ -53,7 +53,7 @@ def _translated(board: Board) -> Board:
         action = key.action and key.action.changed(message=tr(key.action.message))
         return key.changed(label=tr(key.label, "key"), action=action)
 
-    return board.changed(title=tr(board.title), keys=list(map(key_in_language, board.keys)))
+    return board.changed(title=tr(board.title, "key"), keys=list(map(key_in_language, board.keys)))
 
 
 def harmless_boards(items: int) -> BoardSet:

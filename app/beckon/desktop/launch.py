@@ -26,7 +26,7 @@ from beckon.logs import start_logging
 from beckon.records.store import Patient, Store
 from beckon.settings import Choice
 from beckon.supervision import PULSE_S, Pulse
-from beckon_resources import tr
+from beckon_resources import tr, use_language
 from beckon_widgets.qt_words import translate_qt
 from beckon_widgets.theme import apply_theme
 
@@ -123,6 +123,7 @@ def _workstation(store: Store) -> MainWindow:
         raise BeckonError(tr("Beckon is already open on this data folder.")) from None
     logging.getLogger().handlers.clear()  # a desktop keeps standard error, and errors quote names
     start_logging(store.folder)
+    use_language(store.setting("language") or "")  # again: the store may have just been restored
     window = MainWindow(store)
 
     def tell(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:

@@ -49,7 +49,7 @@ class BoardEditor(QWidget):
         boards = card(tr("Boards"), (self.list, 1), row(add_board, self.delete_button, spacing=6))
         buttons = row(self.add_button, self.remove_button, spacing=6)
         key = card(tr("Key"), self._gap, self.form, STRETCH, buttons)
-        boards.setFixedWidth(190)
+        boards.setFixedWidth(206)
         key.setFixedWidth(320)
         sides = (label(tr("Rows")), self.rows, label(tr("Columns")), self.columns)
         top = row(label(tr("Name")), (self.name, 1), *sides, spacing=8)

@@ -120,7 +120,7 @@ class KeyForm(QWidget):
         dialled = deed.action and deed.action.target in ("phone", "number")
         self.text.setValidator(self._number if dialled else None)  # type: ignore[arg-type]
         self.text.setText(words)
-        self.text.setAccessibleName(deed.asks)
+        self.text.setAccessibleName(deed.asks or tr("Words or number"))
         self._text_title.setText(deed.asks)
         self._form.setRowVisible(self.text, bool(deed.typed))
         self._shown = deed
