@@ -10,6 +10,7 @@ from beckon.control.events import Acted, Event, Held, Hold, Recentre, Show
 from beckon.control.task import Task
 from beckon.decoding.blinks import BlinkCounter
 from beckon.decoding.evidence import Evidence, FlashScore, Gesture
+from beckon.fitting.gesture_result import GestureResult
 from beckon.fitting.model import Model
 from beckon.signals.recording import Flash
 from beckon.signals.stream import Chunk, Role, Stream
@@ -39,6 +40,12 @@ class Engine:
         ]
         self._decoders += [(model.decoder(), model.rows_in(stream)) for model in extra]
         self._scores_flashes = any(model.header.signal == "p300" for model in models)
+        self._reporters = {
+            kind: place
+            for place, model in enumerate(models)
+            if isinstance(model.header.result, GestureResult)
+            for kind in model.header.result.verdicts
+        }
         self._blinks = BlinkCounter()
         self._new_flashes: list[Flash] = []
         self._unscored: deque[Flash] = deque()
@@ -68,8 +75,9 @@ class Engine:
         flashes, self._new_flashes = self._new_flashes, []
         found = [
             evidence
-            for decoder, rows in self._decoders
+            for place, (decoder, rows) in enumerate(self._decoders)
             for evidence in decoder.feed(chunk.pick(rows), flashes)
+            if self._speaks_for(place, evidence)
         ]
         events = self._weigh(sorted(found, key=lambda evidence: evidence.time))
         if chunk.lost.sum() >= LEASE_S * self._rate_hz:
@@ -110,6 +118,13 @@ class Engine:
             notice = Frame(Phase.NOTICE, text=words, sound=Sound.NOTICE)
         notice = replace(notice, say=notice.text * self.task.spoken)
         return [*events, Show((Scene(self.task.board, notice),))]
+
+    def _speaks_for(self, place: int, evidence: Evidence) -> bool:
+        """Only one model reports each gesture, or a blink that two saw would count as a double."""
+        if not isinstance(evidence, Gesture):
+            return True
+        kind = "jaw_clench" if evidence.kind == "jaw_release" else evidence.kind
+        return self._reporters.setdefault(kind, place) == place
 
     def _weigh(self, found: Sequence[Evidence]) -> list[Event]:
         events: list[Event] = []

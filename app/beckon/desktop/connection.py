@@ -30,6 +30,7 @@ class Connection(QObject):
         super().__init__(parent)
         self.clock, self._sessions = clock, sessions
         self.household = Household()
+        self.wanted = False  # a session was asked for, and nobody has stopped it since
         self.appliances: ev.Appliances = {}
         self.troubles: dict[str, str] = {}  # by output
         self._notices: dict[str, str] = {}
@@ -113,6 +114,7 @@ class Connection(QObject):
             return
         self.attempted.emit()
         self.starting = ticket = object()
+        self.wanted = True
         # The device may be long in coming, and by then the request may have been withdrawn.
         self.ask(lambda rig: start(rig) if self.starting is ticket else None)
 
@@ -120,13 +122,13 @@ class Connection(QObject):
         self.ask(lambda rig: rig.pause(paused))
 
     def stop_session(self) -> None:
-        self.starting = None
+        self.starting, self.wanted = None, False
         self.ask(lambda rig: rig.stop())
 
     def close(self, wait: bool = False) -> None:
         """With `wait`, return only when the recording is complete and the device released."""
         if self._rig:
-            self.closing = True
+            self.closing, self.wanted = True, False
             self._rig.close()
             if wait:
                 self._rig.wait(CLOSE_WITHIN_S)

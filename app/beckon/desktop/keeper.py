@@ -58,7 +58,8 @@ class Keeper(QObject):
     def _follow(self, event: object) -> None:
         match event:
             case ev.SessionBegan(session):
-                self.keeping = session.kind == "home" and session.source != Source.REPLAYED
+                endless = session.kind == "home" and session.source != Source.REPLAYED
+                self.keeping = endless and self._connection.wanted  # Stop may be on its way
             case Disconnected() if self.keeping:
                 self._presenter.show_notice(tr("One moment. This is starting again."))
                 self._restart.start(RESTART_MS)

@@ -14,6 +14,7 @@ from beckon.control.clock import RealTime
 from beckon.desktop.connection import Connection
 from beckon.desktop.jobs import Jobs
 from beckon.desktop.keeper import Keeper
+from beckon.desktop.notices import Notices
 from beckon.desktop.patient_window import find_screen, viewing_on
 from beckon.desktop.presenter import IN_WORKSTATION, Presenter
 from beckon.errors import BeckonError
@@ -23,7 +24,6 @@ from beckon.records.profile import Profile
 from beckon.records.retention import apply_retention
 from beckon.records.store import Calibration, Patient, Store
 from beckon.settings import Choice
-from beckon.signals.delivery import BURSTY_S
 from beckon.signals.stream import Source
 from beckon_resources import tr
 from beckon_widgets.theme import Level
@@ -49,7 +49,7 @@ class Workspace(QObject):
         self.patient: Patient | None = None
         self.calibrations: list[Calibration] = []
         self._outputs_changed = False
-        self._troubles: dict[str, str] = {}
+        self._notices = Notices()
         self.pin = Pin(store.setting("pin"))
         self.cueing_step: object = None  # the wizard step that last started a session
         self.disk, self.fits = Jobs("disk", self), Jobs("fit", self)
@@ -197,19 +197,16 @@ class Workspace(QObject):
 
     def start_home(self, fullscreen: bool = False) -> None:
         """With `fullscreen`, the patient gets a window even if they were last tried out without."""
-        patient, calibrations, household = (
-            self.patient,
-            self.calibrations,
-            self.connection.household,
-        )
-        if patient:
+        if self.patient:
             self._fit_screen(fullscreen)
-            viewing = self.viewing()
-            self.connection.begin(
-                lambda rig: workflow.start_home(
-                    rig, patient, calibrations, household, None, viewing
-                )
+            start = partial(
+                workflow.start_home,
+                patient=self.patient,
+                calibrations=self.calibrations,
+                household=self.connection.household,
+                viewing=self.viewing(),
             )
+            self.connection.begin(start)
 
     def stop_session(self) -> None:
         self.keeper.release()
@@ -247,10 +244,8 @@ class Workspace(QObject):
 
     def _open_household(self) -> None:
         self._outputs_changed = False
-        old, new = (
-            self.connection.household,
-            Household.of(self.patient.profile) if self.patient else Household(),
-        )
+        old = self.connection.household
+        new = Household.of(self.patient.profile) if self.patient else Household()
         self.connection.household = new
         self.lookups.run(old.close)
         self.lookups.run(new.open)
@@ -261,30 +256,9 @@ class Workspace(QObject):
             self.save(replace(self.patient, profile=self.patient.profile.changed(**values)))
 
     def _follow(self, event: object) -> None:
+        if notice := self._notices.about(event):
+            self.noticed.emit(*notice)
         match event:
-            case ev.Fault(message):
-                self.complain(message)
-            case ev.Waiting(reason):
-                self.warn(reason)
-            case ev.Connected(warnings=warnings) if warnings:
-                self.warn(" ".join(warnings))
-            case ev.Delivery(burst_s) if burst_s > BURSTY_S:
-                self.warn(tr("The device delivers in bursts, which slows selection. See Connect."))
-            case ev.LinkChanged(None):
-                self.noticed.emit(Level.GOOD, tr("The signal is back."))
-            case ev.LinkChanged(trouble):
-                self.complain(
-                    tr("{trouble} Beckon keeps trying to reconnect.").format(trouble=trouble)
-                )
-            case ev.RecordingChanged(None):
-                self.noticed.emit(Level.GOOD, tr("Recording has started again."))
-            case ev.RecordingChanged(trouble):
-                words = tr("This is not being recorded ({why}). The patient can go on selecting.")
-                self.complain(words.format(why=trouble))
-            case ev.AppliancesChanged(_, troubles) if troubles != self._troubles:
-                self._troubles = troubles
-                if troubles:
-                    self.warn(" ".join(troubles.values()))
             case ev.Said(history):
                 self.change_home(words=history)
             case ev.LockChanged(_, lock):

@@ -202,6 +202,25 @@ def test_a_bad_signal_stops_the_simulated_patients_chair(fitted, fault, within_s
     assert {steer.motion for steer in after} <= {Motion.STOP}
 
 
+@pytest.mark.parametrize("preset", [None, "narayana"])
+def test_real_decoders_turn_it_for_two_and_three_blinks_and_never_for_one(fitted, preset):
+    (store, patient, calibrations), device = fitted, driver()
+    if preset:
+        patient = demo.demo_patient(store, control_from(preset, None))
+        calibrations = [calibration for calibration, _ in demo.calibrate(store, patient)]
+    with headless(device, store.sessions) as screen:
+        workflow.start_home(screen.rig, patient, calibrations, Household(), seed=1)
+        device.run_errands(["drive", "yes"])
+        run(screen, 120, until=lambda: screen.rig.run.engine.task.steering)
+        run(screen, 3)
+        made = []
+        for gesture in ("jaw_clench", "blink", "double_blink", "triple_blink"):
+            device.gesture(gesture)
+            steers = of_kind(ev.Steer, run(screen, 2.5 if gesture == "blink" else 4.5))
+            made.append({steer.motion for steer in steers} - {Motion.STOP})
+    assert made == [{"forward"}, set(), {"left"}, {"right"}]
+
+
 def test_the_simulated_patient_enrols_a_lock_that_is_stored_only_as_a_hash(fitted):
     (store, patient, calibrations), device = fitted, driver()
     watch = device.watch

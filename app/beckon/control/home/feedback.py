@@ -24,7 +24,8 @@ def feedback_frame(report: Acted) -> Frame:
     item, key, words = report.choice.item, report.choice.key, outcome_words(report)
     if report.outcome.status != Status.DONE:
         return Frame(Phase.FAILED, FAILURE_S, marked=item, text=words, sound=Sound.FAILED)
-    if key and key.action and key.action.command == "say":  # it has just been heard
+    heard = key and key.action and key.action.command == "say" and not report.outcome.detail
+    if key and key.action and heard:
         return Frame(Phase.CHOSEN, STEP_S, marked=item, text=key.action.message)
     return Frame(Phase.CHOSEN, DONE_S, marked=item, text=words, sound=Sound.DONE)
 

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from beckon.boards.board import VIRTUAL_HOME
 from beckon.control import workflow
 from beckon.control.events import Hold
 from beckon.desktop.home_monitor import HomeMonitor
@@ -12,6 +13,7 @@ from beckon.desktop.patient_window import LEAVE_CHORD
 from beckon.desktop.words import sos_plan, when
 from beckon.desktop.workspace import Workspace
 from beckon.errors import BeckonError
+from beckon.signals.stream import Source
 from beckon_resources import tr
 from beckon_widgets.parts import button, column, label, restyle
 from beckon_widgets.status import Banner
@@ -103,6 +105,9 @@ class HomePage(Page):
         ]
         help_ = self.connection.household.help
         notes.append(sos_plan(patient.profile, self.connection.appliances, help_.practising)[1])
+        drawn = any(key.action and key.action.output == VIRTUAL_HOME for key in boards.keys)
+        if drawn and self.connection.source == Source.LIVE:
+            notes.append(tr("Some keys work only the virtual home: see Appliances."))
         if mended:
             notes.append(tr("Short pauses keep the flashing within the limit for seizures."))
         if control != patient.profile.control:
