@@ -1,9 +1,10 @@
 """The workstation: a rail of pages in the order of the work."""
 
 from functools import partial
+from importlib.resources import files
 
 from PySide6.QtCore import QSize, Qt, Signal
-from PySide6.QtGui import QCloseEvent, QKeySequence, QShortcut
+from PySide6.QtGui import QCloseEvent, QIcon, QKeySequence, QShortcut
 from PySide6.QtWidgets import (
     QApplication,
     QFrame,
@@ -32,7 +33,7 @@ from beckon.records.store import Store
 from beckon_resources import tr
 from beckon_widgets.parts import STRETCH, button, column, label, row
 from beckon_widgets.status import Banner
-from beckon_widgets.theme import SERIES, Level, apply_theme, icon
+from beckon_widgets.theme import Level, apply_theme
 
 PAGES: dict[str, type[Page]] = {
     "patients": PatientsPage,
@@ -54,7 +55,7 @@ class MainWindow(QWidget):
     def __init__(self, store: Store, clock: RealTime | None = None) -> None:
         super().__init__()
         self.setWindowTitle("Beckon")
-        self.setWindowIcon(icon("hand-wave", SERIES[0]))
+        self.setWindowIcon(QIcon(str(files("beckon_resources") / "beckon.svg")))
         self.workspace = workspace = Workspace(store, clock or RealTime(), self)
         self._dark = store.setting("theme") == "dark"
         self.theme_button = button("", self._switch_theme, "rail", "theme-light-dark")
