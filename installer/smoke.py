@@ -76,6 +76,12 @@ class Smoke:
         require((info := self.ask("info", recording))["n_samples"], info)
         require((fit := self.ask("train", "p300", recording, "--out", "model"))["usable"], fit)
 
+    def brainflow_file(self) -> None:
+        """Only BrainFlow's native library knows which column is which."""
+        rows = ([n % 256, *[n % 7] * 21, 1.7e9 + n / 250, 0] for n in range(500))
+        (self.home / "cyton.csv").write_text("".join("\t".join(map(str, r)) + "\n" for r in rows))
+        require((info := self.ask("info", "cyton.csv", "--board", "0"))["n_samples"] == 500, info)
+
     def report(self) -> None:
         require("Session report" in (text := self.report_text("english.pdf")), text)
 
@@ -134,6 +140,7 @@ class Smoke:
             self.plugins,
             self.doctor,
             self.train_and_info,
+            self.brainflow_file,
             self.report,
             self.export,
             self.moving_a_patient,

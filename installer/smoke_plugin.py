@@ -4,6 +4,7 @@ It does its work on being imported, so `beckon plugins` lists any failure as its
 """
 
 import os
+import re
 import subprocess
 import sys
 import time
@@ -65,11 +66,8 @@ def qt_in_spanish() -> None:
 
 
 def other_programs() -> None:
-    assert "_internal" not in "".join(
-        line
-        for line in subprocess.check_output(["env"], text=True).splitlines()
-        if not line.startswith("_PYI")
-    )
+    inherited = subprocess.check_output(["env"], text=True)
+    assert not re.search("^(LD_LIBRARY_PATH|QT_PLUGIN_PATH)=", inherited, re.M), inherited
 
 
 def starting_at_log_in() -> None:

@@ -1,12 +1,12 @@
 """Python, the libraries and the plugins. An error that escapes is reported by the runner."""
 
 import importlib
-import importlib.resources
 import platform
 
 from beckon import __version__
 from beckon.cli.checks.finding import Finding, Findings, Request, Status
 from beckon.errors import describe
+from beckon.signals.brainflow_library import load_brainflow
 from beckon_resources import tr
 
 # Those with no check of their own.
@@ -65,11 +65,7 @@ def qt(request: Request) -> Findings:
 
 def brainflow(request: Request) -> Findings:
     """Importing it proves nothing: its native library is loaded only by the first call."""
-    from brainflow import board_shim
-
-    # As in the device plugin: BrainFlow's own way to its files needs pkg_resources.
-    board_shim.files = lambda _module: importlib.resources.files("brainflow")
-    board_shim.BoardShim.disable_board_logger()
+    board_shim = load_brainflow()
     board_shim.BoardShim.get_sampling_rate(board_shim.BoardIds.CYTON_BOARD)
     words = tr("Its native library {version} answers.")
     yield Finding("brainflow", Status.OK, words.format(version=board_shim.BoardShim.get_version()))

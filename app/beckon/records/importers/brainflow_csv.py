@@ -13,6 +13,7 @@ from beckon.records.importers.imported import (
     unnamed_channels,
 )
 from beckon.records.text_table import Header, TextFile
+from beckon.signals.brainflow_library import load_brainflow
 from beckon_resources import tr
 
 FEWEST_COLUMNS = 5
@@ -81,10 +82,9 @@ def _first_row(text: TextFile) -> tuple[Header, list[float]]:
 
 
 def _described(board_id: int) -> dict[str, Any]:
-    from brainflow.board_shim import BoardIds, BoardShim
-
-    known = board_id in set(BoardIds) - {BoardIds.NO_BOARD}
-    board: dict[str, Any] = BoardShim.get_board_descr(board_id) if known else {}
+    library = load_brainflow()
+    known = board_id in set(library.BoardIds) - {library.BoardIds.NO_BOARD}
+    board: dict[str, Any] = library.BoardShim.get_board_descr(board_id) if known else {}
     needed = ("eeg_channels", "timestamp_channel", "marker_channel", "package_num_channel")
     if not all(key in board for key in needed):
         words = tr("BrainFlow has no EEG board with the id {id}. A Cyton is 0, a Ganglion 1.")

@@ -1,6 +1,7 @@
 """The only calls into BrainFlow. Its faults leave here as `BeckonError`."""
 
 import importlib.resources
+import os
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -20,6 +21,7 @@ FIRST_SAMPLES_S = 8.0
 @cache
 def library() -> Any:
     """BrainFlow's `board_shim` module, with its native library loaded and silent."""
+    path = os.environ.get("LD_LIBRARY_PATH")
     try:
         from brainflow import board_shim
 
@@ -30,6 +32,9 @@ def library() -> Any:
     except (ImportError, OSError) as error:
         words = tr("BrainFlow cannot be loaded ({why}). Install Beckon again.")
         raise BeckonError(words.format(why=error)) from error
+    # It adds its own folder and the current one, from which espeak-ng would then load libraries.
+    os.environ.pop("LD_LIBRARY_PATH", None)
+    os.environ.update({"LD_LIBRARY_PATH": path} if path else {})
     # Sessions are looked up by their settings, so an old object, when collected, would release
     # the session that has taken its place.
     board_shim.BoardShim.__del__ = lambda _self: None
