@@ -23,6 +23,7 @@ from beckon.decoding.stopping import Stopping, Tally
 from beckon.errors import BeckonError, NotYetError
 from beckon.records.reading import read_recording
 from beckon.settings import Settings
+from beckon.signals.brainflow_library import load_brainflow
 from beckon.signals.contact import Contact, Grade
 from beckon.signals.filters import CausalFilter
 from beckon.signals.recording import Flash, Recording, Span, count_markers
@@ -95,6 +96,7 @@ __all__ = [
     "count_markers",
     "cut_recording",
     "find_window",
+    "load_brainflow",
     "random_order",
     "read_recording",
     "site_named",

@@ -1,4 +1,4 @@
-"""Loads BrainFlow for the app. The device plugin cannot import this, and does the same itself."""
+"""Loads BrainFlow, round its faults."""
 
 import importlib.resources
 import os

@@ -92,9 +92,11 @@ def work(name: str, request: Request) -> None:
 
 
 def _broken(name: str, fault: str) -> Finding:
-    window = tr("Check DISPLAY, and run installer/bootstrap.py demo for missing libraries.")
+    window = tr(
+        "Check DISPLAY, and that Qt's system libraries are installed (see docs/installing.md)."
+    )
     remedies = {
-        "qt": tr("Run installer/bootstrap.py demo, which names the missing system libraries."),
+        "qt": tr("Install Qt's system libraries (see docs/installing.md)."),
         "lsl": tr("Install liblsl, or install Beckon again. Only LSL devices need it."),
         "software": tr("Uninstall any plugin that is named here, or else install Beckon again."),
         "data": tr("Give your account a folder that it can write to, with --data or BECKON_DATA."),

@@ -1,7 +1,5 @@
 """The only calls into BrainFlow. Its faults leave here as `BeckonError`."""
 
-import importlib.resources
-import os
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -10,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from beckon.api import BeckonError, Floats, tr
+from beckon.api import BeckonError, Floats, load_brainflow, tr
 from beckon_plugins.devices.brainflow.boards import BrainFlowSettings
 from beckon_plugins.devices.brainflow.errors import ALREADY_IN_USE, sentence
 
@@ -21,20 +19,11 @@ FIRST_SAMPLES_S = 8.0
 @cache
 def library() -> Any:
     """BrainFlow's `board_shim` module, with its native library loaded and silent."""
-    path = os.environ.get("LD_LIBRARY_PATH")
     try:
-        from brainflow import board_shim
-
-        # BrainFlow asks for a module's files, which Python 3.11 refuses, and then falls back on
-        # pkg_resources, which setuptools has dropped.
-        board_shim.files = lambda _module: importlib.resources.files("brainflow")
-        board_shim.BoardShim.disable_board_logger()
+        board_shim = load_brainflow()
     except (ImportError, OSError) as error:
         words = tr("BrainFlow cannot be loaded ({why}). Install Beckon again.")
         raise BeckonError(words.format(why=error)) from error
-    # It adds its own folder and the current one, from which espeak-ng would then load libraries.
-    os.environ.pop("LD_LIBRARY_PATH", None)
-    os.environ.update({"LD_LIBRARY_PATH": path} if path else {})
     # Sessions are looked up by their settings, so an old object, when collected, would release
     # the session that has taken its place.
     board_shim.BoardShim.__del__ = lambda _self: None
