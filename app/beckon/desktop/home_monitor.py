@@ -63,6 +63,8 @@ class HomeMonitor(QWidget):
                 drawn = [each for (output, _), each in appliances.items() if output in own]
                 self.plan.pose = next((each.pose for each in drawn if each.pose), None)
                 self.plan.set_states({each.id: (each.state, each.active) for each in drawn})
+            case ev.Selection(key=key) if key and self._connection.running("assessment"):
+                self._add(key.label, Level.INFO, tr("Selected; nothing is switched"))
             case ev.Selection(key=key) if key and key.opens and not key.action:
                 self._add(key.label, Level.GOOD, tr("Opened"))
             case ev.Slept(_, asleep):

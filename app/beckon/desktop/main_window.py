@@ -74,7 +74,8 @@ class MainWindow(QWidget):
         self.alarm_button = button(
             tr("I am here: clear the alarm"), workspace.presenter.alarm.clear
         )
-        body = column(row((self.alarm, 1), self.alarm_button), self.banner, (self._stack, 1))
+        # On the right, Stop would slide under the pointer and take the second of two clicks.
+        body = column(row(self.alarm_button, (self.alarm, 1)), self.banner, (self._stack, 1))
         body.setContentsMargins(20, 12, 20, 16)
         self.setLayout(
             row(self._build_rail(), (column(self.header, (body, 1), spacing=0), 1), spacing=0)

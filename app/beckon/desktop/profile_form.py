@@ -3,6 +3,7 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QPlainTextEdit, QSpinBox, QWidget
 
+from beckon.errors import BeckonError
 from beckon.records.presets import without_flashes
 from beckon.records.profile import MAX_CONTACTS, Movement, Person, Profile, Seizures, Sight
 from beckon_resources import tr
@@ -131,12 +132,6 @@ class ProfileForm(QWidget):
 
     def profile(self, before: Profile | None) -> Profile:
         """What the form says, with the rest from `before`. Raises `BeckonError` if it is bad."""
-        typed = [(name.text(), number.text()) for name, number in self.contacts]
-        people = [
-            Person.parse({"name": name, "number": number, "helps": tick.isChecked()})
-            for (name, number), tick in zip(typed, self.helps, strict=True)
-            if (name + number).strip()
-        ]
         values = {
             "name": self.name.text(),
             "reference": self.reference.text(),
@@ -144,10 +139,22 @@ class ProfileForm(QWidget):
             "sight": self.sight.currentData(),
             "seizures": self.seizures.currentData(),
             "viewing_distance_cm": self.distance.value(),
-            "contacts": people,
+            "contacts": self._people(),
             "shares_winks": self.shares_winks.isChecked(),
             "notes": self.notes.toPlainText(),
         }
         profile = before.changed(**values) if before else Profile.parse(values)
         profile = profile.accepting_flash_risk(self.risk_accepted.isChecked())
         return without_flashes(profile)
+
+    def _people(self) -> list[Person]:
+        people = []
+        for index, (name, number) in enumerate(self.contacts):
+            if (name.text() + number.text()).strip():
+                typed = {"name": name.text(), "number": number.text()}
+                try:
+                    people.append(Person.parse(typed | {"helps": self.helps[index].isChecked()}))
+                except BeckonError as error:
+                    words = tr("{why} (see contact {number})")
+                    raise BeckonError(words.format(why=error, number=index + 1)) from None
+        return people

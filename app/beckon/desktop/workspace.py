@@ -263,5 +263,8 @@ class Workspace(QObject):
                 self.change_home(words=history)
             case ev.LockChanged(_, lock):
                 self.change_home(lock=lock)
-            case ev.SessionEnded():
+            case ev.SessionEnded(session=session):
+                if session.kind == "assessment":
+                    words = tr("The assessment has ended. Its figures are under Sessions.")
+                    self.noticed.emit(Level.INFO, words)
                 self.records_changed.emit()

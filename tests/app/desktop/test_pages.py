@@ -161,3 +161,29 @@ def test_the_theme_is_remembered(launch, tmp_path):
     click(user.window.theme_button)
     user.quit()
     assert launch(tmp_path).window.palette().window().color().lightness() < 60
+
+
+def test_a_new_patient_s_bad_contact_and_seizures_are_pointed_out(launch, tmp_path):
+    user = launch(tmp_path)
+    page = user.page("patients")
+    click(page.new_button)
+    type_into(page.form.name, "Ada")
+    pick(page.form.seizures, Seizures.PHOTOSENSITIVE)
+    name, number = page.form.contacts[1]
+    type_into(name, "Tom")
+    type_into(number, "ring me")
+    click(page.save_button)
+    assert "contact 2" in page.problem.text()
+    type_into(number, "07700 900001")
+    click(page.save_button)
+    wait_until(lambda: user.workspace.patient)
+    assert "does not flash" in user.window.banner.text()
+
+
+def test_an_assessment_opens_nothing_and_says_where_its_figures_are(returning):
+    page = returning.page("home")
+    click(page.assess_button)
+    wait_until(page.monitor.selections.rowCount)
+    assert "nothing is switched" in page.monitor.selections.item(0, 2).text()
+    returning.workspace.stop_session()
+    wait_until(lambda: "under Sessions" in returning.window.banner.text())

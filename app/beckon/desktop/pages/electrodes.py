@@ -107,6 +107,8 @@ class ElectrodesPage(Page):
             how = tr("Impedance is not measured during a session, since that disturbs the signal.")
         else:
             how = tr("This device cannot measure impedance, so the signal's quality is shown.")
+        if not levels.keys() & POSITIONS.keys():
+            how += " " + tr("To see them on the head, give each input its site under Connect.")
         if bad := [name for name, level in levels.items() if level in (Level.WARNING, Level.BAD)]:
             worst = Level.BAD if Level.BAD in levels.values() else Level.WARNING
             self.summary.show_message(

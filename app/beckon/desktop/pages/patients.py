@@ -14,6 +14,7 @@ from beckon.desktop.workspace import Workspace
 from beckon.errors import BeckonError
 from beckon.exports.erasing import consequences
 from beckon.exports.unpacking import look_at
+from beckon.records.profile import Control
 from beckon_resources import tr
 from beckon_widgets.parts import STRETCH, button, card, column, label, restyle, row, scrolling
 from beckon_widgets.status import Banner, StatusLabel
@@ -175,7 +176,8 @@ class PatientsPage(Page):
             self._refuse(str(error))
             return False
         self._edited = False
-        if patient and profile.control != patient.profile.control:
+        self.problem.hide()
+        if profile.control != (patient.profile.control if patient else Control()):
             self.workspace.warn(
                 tr("A way of control that does not flash has been chosen. Calibrate it next.")
             )
