@@ -128,14 +128,25 @@ class BoardSet(Settings):
         return next(board for board in self.boards if board.id == board_id)
 
     def with_contacts(self, contacts: Sequence[tuple[str, str]]) -> Self:
-        """Fill the contact keys from (name, number) pairs. Those left over stay, and say so."""
+        """Fill the contact keys from (name, number) pairs.
+
+        Those left over go, except on the home board, whose shape was calibrated.
+        """
+
+        def spare(key: Key) -> bool:
+            return key.contact is not None and key.contact >= len(contacts)
 
         def filled(key: Key) -> Key:
-            if key.contact is None or key.contact >= len(contacts) or key.action is None:
+            if key.contact is None or spare(key) or key.action is None:
                 return key
             name, number = contacts[key.contact]
             return key.changed(label=name, action=key.action.changed(argument=number))
 
-        return self.changed(
-            boards=[board.changed(keys=list(map(filled, board.keys))) for board in self.boards]
-        )
+        def fill(board: Board) -> Board:
+            placed = list(zip(board.places or range(MAX_KEYS), board.keys, strict=False))
+            used = [(place, key) for place, key in placed if not spare(key) or key.opens]
+            if board is self.home or len(used) in (0, 1, len(placed)):
+                return board.changed(keys=list(map(filled, board.keys)))
+            return board.changed(keys=[filled(k) for _, k in used], places=[at for at, _ in used])
+
+        return self.changed(boards=list(map(fill, self.boards)))

@@ -56,13 +56,13 @@ def generate(rooms: Mapping[str, Sequence[Key]], chair: bool = False) -> BoardSe
     ]
     spare, pages = 9 - len(fixed), _Pages(stock["sos"])
     keys = [key for room in rooms.values() for key in room]
-    if len(keys) > spare:
+    if len(keys) > spare and len(rooms) > 1:
         keys = [
             pages.menu(f"room-{number}", name or tr("Other"), "home-lightbulb", room)
             for number, (name, room) in enumerate(rooms.items(), start=1)
         ]
     if len(keys) > spare:
-        keys[spare - 1 :] = [pages.menu("rooms", tr("More rooms"), "home-group", keys[spare - 1 :])]
+        keys[spare - 1 :] = [pages.menu("more", tr("More"), "dots-horizontal", keys[spare - 1 :])]
     first = 9 - len(fixed)
     home = Board(
         id="home",
@@ -81,16 +81,17 @@ class _Pages:
         self.boards: list[Board] = []
         self._sos = sos
 
-    def menu(self, board_id: str, title: str, icon: str, keys: Sequence[Key]) -> Key:
+    def menu(self, board_id: str, title: str, icon: str, keys: Sequence[Key], page: int = 1) -> Key:
         """The key that opens a board of these keys, with a More key if they do not all fit."""
         shown = list(keys)
         if len(shown) > PAGE:
-            more = self.menu(f"{board_id}+", title, "dots-horizontal", shown[PAGE - 1 :])
+            more = self.menu(f"{board_id}+", title, "dots-horizontal", shown[PAGE - 1 :], page + 1)
             shown[PAGE - 1 :] = [more.changed(label=tr("More"))]
         shown += [
             self._sos,
             Key(id="back", label=tr("Back"), icon="arrow-u-left-top", opens="home"),
         ]
-        title, rows = title[:MAX_LABEL], math.ceil(len(shown) / 3)
+        title = title[: MAX_LABEL - 4] + f" {page}" * (page > 1)
+        rows = math.ceil(len(shown) / 3)
         self.boards.append(Board(id=board_id, title=title, rows=rows, columns=3, keys=tuple(shown)))
         return Key(id=board_id, label=title, icon=icon, opens=board_id)

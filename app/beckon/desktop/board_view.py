@@ -25,6 +25,8 @@ _GESTURES: dict[int, str] = {
     Qt.Key.Key_B: "blink",
     Qt.Key.Key_D: "double_blink",
     Qt.Key.Key_T: "triple_blink",
+    Qt.Key.Key_X: "relaxed",
+    Qt.Key.Key_C: "concentrating",
     Qt.Key.Key_L: "wink_left",
     Qt.Key.Key_R: "wink_right",
     Qt.Key.Key_J: "jaw_clench",
@@ -34,7 +36,8 @@ _GESTURES: dict[int, str] = {
 def takeover_help() -> str:
     return tr(
         "Play the patient: point at a key, or press 1-9, to want it; 0 wants none. B blinks, "
-        "D twice, T three times, L and R wink, J clenches, E runs errands."
+        "D twice, T three times, L and R wink, J clenches, X relaxes, C concentrates, "
+        "E runs errands."
     )
 
 

@@ -8,6 +8,7 @@ from beckon.boards.board import BECKON, VIRTUAL_HOME, Board
 from beckon.boards.frames import Frame, Phase, Scene
 from beckon.contracts.output import Status
 from beckon.control import events as ev
+from beckon.decoding.evidence import Motion
 from beckon.desktop.board_view import BoardView, takeover_help
 from beckon.desktop.connection import Connection
 from beckon.reports.words import outcome as outcome_name
@@ -29,6 +30,7 @@ class HomeMonitor(QWidget):
         self.selections = Table(tr("Selections"), [tr("Time"), tr("Key"), tr("Outcome")])
         self.selections.setMinimumHeight(80)
         self._rows: list[tuple[str, str, tuple[Level, str]]] = []
+        self._board_id, self._motion = "", Motion.STOP
         self._help = label(takeover_help(), "muted", wrap=True)
         self._none_yet = label(tr("Each selection appears here with what came of it."), "muted")
         grid = QGridLayout(self)
@@ -67,6 +69,18 @@ class HomeMonitor(QWidget):
                 self._add(key.label, Level.INFO, tr("Selected; nothing is switched"))
             case ev.Selection(key=key) if key and key.opens and not key.action:
                 self._add(key.label, Level.GOOD, tr("Opened"))
+            case ev.Show(scenes) if scenes[-1].board.id != self._board_id:
+                self._board_id, keys = scenes[-1].board.id, scenes[-1].board.keys
+                self.evidence.set_evidence([key.label for key in keys], [0.0] * len(keys), 0)
+            case ev.Steer(_, motion) if motion != self._motion:
+                self._motion = motion
+                moves = {
+                    Motion.STOP: tr("Stopped"),
+                    Motion.FORWARD: tr("Going forward"),
+                    Motion.LEFT: tr("Turning left"),
+                    Motion.RIGHT: tr("Turning right"),
+                }
+                self._add(tr("Chair"), Level.INFO, moves[motion])
             case ev.Slept(_, asleep):
                 self._add("", Level.INFO, tr("Fell asleep") if asleep else tr("Woke"))
             case ev.Acted(_, choice, outcome) if choice.key:

@@ -103,7 +103,7 @@ def _application() -> QApplication:
     def refuse(kind: QtMsgType, _: object, message: str) -> None:
         if kind == QtMsgType.QtFatalMsg:  # Qt would abort next
             reason = message.partition("\n")[0].partition(" Reinstalling")[0]
-            hint = "Check DISPLAY, and that Qt's system libraries are installed (see docs/installing.md)."
+            hint = "Check DISPLAY, and Qt's system libraries (see docs/installing.md)."
             print(f"beckon: No window can be opened. {reason} {hint}", file=sys.stderr, flush=True)
             os._exit(2)
 

@@ -96,7 +96,8 @@ class PluginPicker(QWidget):
         for field, editor in self.form.suggesting().items():
             editor.wanted.connect(partial(self._look_up, field))
             self.form.file_chosen.connect(editor.wanted)
-            self._look_up(field)
+            if not schema["properties"][field].get("expert"):  # nothing unseen contacts anything
+                self._look_up(field)
         if layout := self._slot.layout():
             layout.replaceWidget(old, self.form)
         old.hide()

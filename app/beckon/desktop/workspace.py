@@ -211,6 +211,7 @@ class Workspace(QObject):
     def stop_session(self) -> None:
         self.keeper.release()
         self.connection.stop_session()
+        self.lookups.run(self.connection.household.hang_up)
 
     def disconnect_device(self) -> None:
         self.keeper.release()

@@ -6,7 +6,7 @@ from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
-from beckon.boards.board import ANY, SOS, VIRTUAL_HOME
+from beckon.boards.board import ANY, SOS, VIRTUAL_HOME, Action
 from beckon.contracts.output import Appliance, Output
 from beckon.errors import BeckonError, describe
 from beckon.household.help import Help
@@ -115,6 +115,12 @@ class Household:
                 output.close()
             except Exception as error:
                 log.warning("closing %s: %s", name, type(error).__name__)
+
+    def hang_up(self) -> None:
+        """End the patient's own call, which nobody could end once home mode has stopped."""
+        for (name, target), each in self.survey(Source.LIVE).appliances.items():
+            if name != ANY and each.kind == "phone" and each.active and not self.help.on_the_phone:
+                self.outputs[name].perform(Action(output=name, target=target, command="off"))
 
     def is_real(self, source: Source | None) -> bool:
         """Whether this signal may reach the real world."""

@@ -114,7 +114,7 @@ class Steering(Trial):
         if not self._armed:
             return Frame(Phase.ACT, text=tr("Relax your jaw to start"), face="open")
         words = {
-            Motion.STOP: tr("Clench: forward. Two blinks: left. Three: right. Wait: back."),
+            Motion.STOP: tr("Clench: forward. Two blinks: left. Three: right. Rest to leave."),
             Motion.FORWARD: tr("Forward. Release to stop."),
             Motion.LEFT: tr("Turning left"),
             Motion.RIGHT: tr("Turning right"),

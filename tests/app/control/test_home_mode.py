@@ -266,3 +266,11 @@ def test_sos_calls_and_does_not_offer_to_cancel_while_some_other_alarm_sounds():
     puppet.household.help.call(Cause.LOST_CONTROL, remote=False)
     puppet.look()
     assert puppet.pick("sos").orders() == [("help", "on")]
+
+
+def test_a_call_names_its_contact_and_can_be_ended_from_outside():
+    line, puppet = with_line()
+    assert puppet.pick("phone").keys == ["contact-1", "contact-2", "sos", "dial-pad", "back"]
+    assert puppet.pick("contact-2", "yes").scene.heading == "Call: Bob"
+    puppet.household.hang_up()
+    assert not line.phone.active

@@ -23,7 +23,7 @@ class Place:
         self._open: Board | None = None  # None is home, or the call
         self._asked: tuple[Question, Board] | None = None
         self._caller, self._in_call, self._helping = "", False, False
-        self._empty_trials, self._chosen_at = 0, 0.0
+        self._empty_trials, self._chosen_at, self.call_with = 0, 0.0, ""
 
     @property
     def board(self) -> Board:
@@ -37,7 +37,10 @@ class Place:
     def heading(self) -> str:
         if self._asked:
             return self._asked[0].words
-        return tr("Asleep") if self.asleep else ""
+        if self.asleep:
+            return tr("Asleep")
+        on_call_board = self._in_call and not self._open
+        return tr("Call: {name}").format(name=self.call_with) * on_call_board
 
     @property
     def asking(self) -> bool:
@@ -93,6 +96,7 @@ class Place:
         in_call = bool(phone and phone.active and not caller)
         if caller != self._caller:
             if caller:
+                self.call_with = caller
                 self.ask(questions.incoming(caller))
             elif self._asked and self._asked[0] == questions.incoming(self._caller):
                 self._asked, self.still = None, self.asleep

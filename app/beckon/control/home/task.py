@@ -144,6 +144,8 @@ class HomeTask(Task):
             return self.proceed()
         if self.place.asleep and action != own_boards.HANG_UP:
             self.place.wake()
+        if action and action.command == "call":
+            self.place.call_with = key.label
         if action and (action.output != BECKON or action.target == SOS.target):
             self._awaited = choice  # the dispatcher always answers, if only that it cannot tell
             waiting = Frame(Phase.CHOSEN, marked=choice.item, text=action.message or key.label)
