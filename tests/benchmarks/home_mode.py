@@ -24,7 +24,7 @@ from beckon.records.profile import Control
 from beckon.records.store import Store
 from beckon.settings import Choice
 
-SECONDS, SETTLING_S = 60, 10
+SECONDS, SETTLING_S = 120, 10
 
 
 def calibrate(folder, channels):
@@ -86,6 +86,8 @@ def measure(folder, page):
     )
     app.exec()
     window.close()
+    if page == "connect":
+        assert window.pages[page].scope._frames > 3 * SECONDS, "the scope was not drawing"
     return 1000 * np.array(late), sum(skipped), 1000 * np.array(delays), np.diff(marks)[0] / SECONDS
 
 
