@@ -26,7 +26,7 @@ def tour(user, shoot):
 
     user.add_patient("Simulated patient")
     form = window.pages["patients"].form
-    for (name, number), who in zip(form.contacts, ("Carer", "Family"), strict=True):
+    for (name, number), who in zip(form.contacts[:2], ("Carer", "Family"), strict=True):
         type_into(name, who)
         type_into(number, "+44 7700 900001")
     shoot("patients")
