@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -10,11 +11,17 @@ import numpy as np
 import pytest
 
 from beckon.api import Belief, Frame, Packet, Phase, Training, Trial
+from beckon.control.calibrating import training_from
+from beckon.records.store import Store
 from beckon.registry import DEVICES, METHODS, OUTPUTS, PARADIGMS
 from beckon.testing import check_device, check_method, check_output, check_paradigm
 from emulators.arduino import Arduino
+from emulators.baresip import need_baresip, patient_settings
+from emulators.home_assistant import HomeAssistantServer
+from emulators.modem import FakeModem
 from emulators.mosquitto import Mosquitto
 from made_up import simulated
+from surroundings import need_program
 
 IN_THE_WORKSTATION = """
 import pathlib, sys, test_example
@@ -54,6 +61,38 @@ def test_devices(calibrated):
 def test_p300_methods(name):
     method, recording = METHODS.create(name), simulated((0, 4, 8, 2))
     check_method(method, Training("p300", [recording.pick(method.sites or recording.stream.names)]))
+
+
+@pytest.mark.parametrize(
+    ("kind", "name"),
+    [
+        ("blink", "auto"),
+        ("blink", "two-threshold"),
+        ("blink", "template"),
+        ("gaze", "auto"),
+        ("state", "auto"),
+        ("state", "band-threshold"),
+    ],
+)
+def test_other_methods(kind, name, tmp_path):
+    shutil.unpack_archive(Path(__file__).parents[1] / "releases" / "database-2.zip", tmp_path)
+    store = Store(tmp_path / "data")
+    [kept] = [each for each in store.calibrations(1) if each.kind == kind]
+    check_method(METHODS.create(name), training_from(store, kind, kept.control, kept.session_ids))
+
+
+def test_phones_and_speech(tmp_path):
+    need_program("espeak-ng")
+    need_baresip()
+    with FakeModem(tmp_path) as modem:
+        check_output(OUTPUTS.create("modem", {"port": str(modem.port)}))
+    check_output(OUTPUTS.create("sip", patient_settings(tmp_path)))
+    check_output(OUTPUTS.create("speech"))
+
+
+def test_home_assistant():
+    with HomeAssistantServer() as hub:
+        check_output(OUTPUTS.create("home-assistant", {"address": hub.address, "token": hub.token}))
 
 
 def test_outputs(tmp_path):

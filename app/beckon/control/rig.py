@@ -70,6 +70,9 @@ class Rig:
         if sweeping:
             self._refuse_if_running()
         was_sweeping, self._checking = self._checking is not None, 0 if sweeping else None
+        if sweeping and self._health:  # it is not judged meanwhile, so the last verdict must go
+            self._health = ()
+            self._events.append(HealthChanged(()))
         if was_sweeping and not sweeping:
             self._watch = HealthWatch(self.link.stream)  # without the test tone in its window
             self.link.end_contact_check()

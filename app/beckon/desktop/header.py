@@ -69,8 +69,10 @@ class Header(QFrame):
 
     def _health(self) -> tuple[Level, str]:
         connection = self._workspace.connection
-        if not connection.device or not connection.health or connection.trouble:
+        if not connection.device or connection.trouble:
             return Level.NONE, tr("No signal")
+        if not connection.health:
+            return Level.INFO, tr("Measuring…")
         pairs = zip(connection.device.stream.names, connection.health, strict=True)
         ill = {name: health for name, health in pairs if health != Health.GOOD}
         if not ill:

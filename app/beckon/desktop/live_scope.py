@@ -87,7 +87,7 @@ class LiveScope(QWidget):
                     self._fresh.popleft()
             case Flash() if not self.pause.isChecked():
                 self._flashes.append(event)
-            case HealthChanged(channels):
+            case HealthChanged(channels) if channels:
                 self.scope.set_health([health_status(health) for health in channels])
             case Connected():
                 self._begin(event.stream)

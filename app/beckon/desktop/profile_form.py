@@ -3,11 +3,12 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QPlainTextEdit, QSpinBox, QWidget
 
+from beckon.desktop.words import when
 from beckon.errors import BeckonError
 from beckon.records.presets import without_flashes
 from beckon.records.profile import MAX_CONTACTS, Movement, Person, Profile, Seizures, Sight
 from beckon_resources import tr
-from beckon_widgets.parts import STRETCH, choose, column, combo, form, ignore_wheel, row
+from beckon_widgets.parts import STRETCH, choose, column, combo, form, ignore_wheel, label, row
 
 CONTACTS_SHOWN = 2  # at least; there is always one empty row after the last
 
@@ -50,6 +51,7 @@ class ProfileForm(QWidget):
         )
         self.risk_accepted = QCheckBox(tr("I have weighed the risk, and allow flashing keys"))
         self.risk_accepted.hide()
+        self.risk_record = label(role="muted", wrap=True)
         self.risk_accepted.toggled.connect(self.edited)
         self.seizures.currentIndexChanged.connect(self._history_changed)
         self.distance = QSpinBox(minimum=20, maximum=400, suffix=" cm")
@@ -70,7 +72,10 @@ class ProfileForm(QWidget):
             (tr("Record number"), self.reference),
             (tr("Remaining movement"), ticks),
             (tr("Sight"), self.sight),
-            (tr("Seizure history"), column(self.seizures, self.risk_accepted, spacing=4)),
+            (
+                tr("Seizure history"),
+                column(self.seizures, self.risk_accepted, self.risk_record, spacing=4),
+            ),
             (tr("Viewing distance"), self.distance),
             *(
                 (tr("Contact {number}").format(number=number), lines)
@@ -119,6 +124,10 @@ class ProfileForm(QWidget):
         choose(self.sight, shown.sight)
         choose(self.seizures, shown.seizures)
         self.risk_accepted.setChecked(shown.flash_risk_accepted)
+        entries = {True: tr("Flashing allowed {date}."), False: tr("Withdrawn {date}.")}
+        record = [entries[allowed].format(date=when(at)) for at, allowed in shown.flash_risk_record]
+        self.risk_record.setText(" ".join(record))
+        self.risk_record.setVisible(bool(record))
         self.distance.setValue(shown.viewing_distance_cm)
         for index, (name, number) in enumerate(self.contacts):
             person = shown.contacts[index] if index < len(shown.contacts) else None

@@ -125,3 +125,25 @@ def test_no_key_lights_more_than_the_flash_check_assumes(newcomer, board_id):
 
     dark, limit = pixels(()), lit_cm2(board, Viewing(50, 1060, 600))  # a pixel to a centimetre
     assert all(0 < (pixels((item,)) != dark).sum() < limit for item in range(len(board.keys)))
+
+
+def test_a_contact_check_is_not_taken_for_a_lost_signal(returning):
+    returning.page("electrodes")
+    wait_until(lambda: returning.connection.contacts)
+    assert returning.window.header.health.text() == "Measuring…"
+    returning.page("home")
+    wait_until(lambda: returning.window.header.health.text() == "Signal good")
+
+
+def test_allowing_flashes_despite_seizures_is_shown_on_record(newcomer):
+    page = newcomer.page("patients")
+    pick(page.form.seizures, "seizures")
+    for allowed in (True, False):
+        page.form.risk_accepted.setChecked(allowed)
+        click(page.save_button)
+    words = page.form.risk_record.text().split()
+    assert (words[:2], words[4], page.form.risk_record.isVisible()) == (
+        ["Flashing", "allowed"],
+        "Withdrawn",
+        True,
+    )

@@ -41,7 +41,8 @@ class Chair:
     def begin(self, appliances: Appliances, clenched: bool) -> Trial:
         """Driving, or first a try at the lock."""
         if self._locked and self._lock:
-            self._attempt = SequenceTrial(self._lock, tr("Think your sequence to unlock"))
+            prompt = tr("Think your sequence to unlock. Clench to go back.")
+            self._attempt = SequenceTrial(self._lock, prompt)
             return self._attempt
         self.steering = appliances[ANY, "chair"].id
         return self._paradigm.steer(clenched)

@@ -20,8 +20,7 @@ class SequenceTrial(Trial):
     rest_s = 0.0
 
     def __init__(self, lock: MentalLock, prompt: str) -> None:
-        words = tr("{prompt}. Clench to go back.").format(prompt=prompt)
-        lead_in = Frame(Phase.ACT, LEAD_IN_S, text=words, face="open")
+        lead_in = Frame(Phase.ACT, LEAD_IN_S, text=prompt, face="open")
         self._windows = [
             replace(
                 lead_in,
