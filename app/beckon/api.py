@@ -6,7 +6,16 @@ from beckon.boards.schedule import Group, random_order
 from beckon.contracts.device import Device, Packet, Remedy, SimulatedDevice
 from beckon.contracts.flashing import FlashingParadigm, FlashTiming, grid_lines, spaced_interval
 from beckon.contracts.method import Arrays, Decoder, Fit, Method, Training
-from beckon.contracts.output import LEASE_S, Answer, Appliance, Outcome, Output, Presence, Status
+from beckon.contracts.output import (
+    LEASE_S,
+    Answer,
+    Appliance,
+    Offer,
+    Outcome,
+    Output,
+    Presence,
+    Status,
+)
 from beckon.contracts.paradigm import News, Paradigm, Shown, Tick, Traits, Trial
 from beckon.contracts.plugin import Suggestion
 from beckon.decoding.epochs import Epoch, EpochCutter, bin_means, cut_recording
@@ -73,6 +82,7 @@ __all__ = [
     "Motion",
     "News",
     "NotYetError",
+    "Offer",
     "Outcome",
     "Output",
     "Packet",

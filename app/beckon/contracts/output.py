@@ -6,6 +6,9 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import ClassVar
 
+import numpy as np
+from numpy.typing import NDArray
+
 from beckon.boards.board import Action
 from beckon.contracts.plugin import Plugin, SettingsT
 from beckon.decoding.evidence import Motion
@@ -50,6 +53,23 @@ class Presence(StrEnum):
 
 
 @dataclass(frozen=True)
+class Offer:
+    """One more thing that an appliance can do, such as a TV's source or a bed's head going up.
+
+    A key's action carries `command` and `argument` back to the output. `title` follows the
+    appliance's name on the key, and `icon` is a Material Design icon name. Generated boards have
+    the `everyday` ones. One that `repeats` is a small step, which may be selected again at once.
+    """
+
+    command: str
+    title: str
+    argument: str = ""
+    icon: str = ""
+    everyday: bool = False
+    repeats: bool = False
+
+
+@dataclass(frozen=True)
 class Appliance:
     """`state` is in words, such as "Locked". `commands` are those of its `kind` that it obeys.
 
@@ -59,7 +79,9 @@ class Appliance:
     | media | on | the same (up is louder), play (or pause), next |
     | cover | open | toggle, on (open), off (close), stop |
     | lock | unlocked | toggle, on (unlock), off (lock) |
-    | scene | never | on |
+    | scene, button | never | on |
+    | control | never | none: only its `offers` |
+    | sensor | it detects something | none |
     | notifier | never | notify, with `message` |
     | voice | speaking | say, with `message` |
     | phone | in any call | call, alert and text, with the number as `argument`; answer; off |
@@ -71,6 +93,10 @@ class Appliance:
     `message` if it has one. `text` sends `message` as an SMS. `off` ends any call, an alert too.
     `notify` with the argument `urgent` should wake a muted phone, and offer a button to answer.
     `caller` is set while a call to the patient rings: the number, or "?" if it is withheld.
+
+    Any kind may have `offers` beyond its commands. With `opens_door`, every command but `off` and
+    `stop` needs the patient's confirmation. `happened` changes each time that something without a
+    lasting state occurs, such as a ring of the doorbell.
     """
 
     id: str
@@ -83,6 +109,9 @@ class Appliance:
     reachable: bool = True
     caller: str = ""
     pose: tuple[float, float, float] | None = None  # the drawn chair's x, y and heading
+    offers: tuple[Offer, ...] = ()
+    opens_door: bool = False
+    happened: str = ""
 
 
 class Output(Plugin[SettingsT], ABC):
@@ -119,6 +148,10 @@ class Output(Plugin[SettingsT], ABC):
     def drive(self, chair: str, motion: Motion) -> None:
         """Send one lease of `LEASE_S`, or drop it. Never waits and never repeats."""
         raise NotImplementedError
+
+    def transmit(self, phone: str, samples: NDArray[np.int16], rate_hz: int) -> bool:
+        """Play mono sound into the call under way, and wait for its end. False if it cannot."""
+        return False
 
     def take_replies(self) -> Sequence[str]:
         """The numbers that have answered OK by SMS since the last call. Returns at once."""

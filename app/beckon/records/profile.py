@@ -181,6 +181,20 @@ class Home(Settings):
         return (moment.hour - self.quiet_from) % 24 < (self.quiet_until - self.quiet_from) % 24
 
 
+class TextSize(StrEnum):
+    USUAL = "usual"
+    LARGE = "large"
+    LARGEST = "largest"
+
+
+class Look(Settings):
+    """How the patient's board is drawn. What is None follows their `Sight`."""
+
+    text_size: TextSize | None = None
+    theme: str | None = None
+    coloured_keys: bool = True
+
+
 class Profile(Settings):
     name: Name = Field(title="Name")
     reference: Name = Field("", title="Record number")
@@ -196,6 +210,7 @@ class Profile(Settings):
     equipment: Equipment = Equipment()
     control: Control = Control()
     home: Home = Home()
+    look: Look = Look()
 
     @field_validator("name")
     @classmethod
