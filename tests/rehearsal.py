@@ -61,7 +61,7 @@ class Rehearsal:
         self.events += events
         for event in events:
             if isinstance(event, Show):
-                self._player.play(event.scenes)
+                self._player.play(event.scenes, event.queued)
             elif isinstance(event, Selection) and event.key:
                 self.chosen.append(event)
             elif isinstance(event, ActionRequested):

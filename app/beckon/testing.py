@@ -116,6 +116,7 @@ def check_paradigm(paradigm: Paradigm[Any]) -> None:
             for each in (*news, Tick(now)):
                 if belief := trial.weigh(each):
                     waiting = deque(belief.frames) or waiting
+                    waiting += belief.more
                     if belief.final:
                         break
         _require("No evidence must select no key.", belief.item is None)

@@ -236,9 +236,9 @@ def test_a_calibration_stores_the_natural_gaps_and_one_without_blinks_has_no_tra
     store = Store(tmp_path / "data")
     patient = demo.demo_patient(store, control_from(None, "drive"))
     jaw, blink = (model.header.result for _, model in demo.calibrate(store, patient))
-    traits = blink.traits()
+    traits = blink.traits(Traits())
     assert len(traits.natural_gaps_s) == round(30 * traits.blinks_per_s) - 1 > 0
-    assert jaw.traits() is None
+    assert jaw.traits(traits) == traits
 
 
 def test_a_confirmation_survives_one_blink_of_three_being_missed():

@@ -35,7 +35,7 @@ class HeadlessScreen:
         self.clock.now = max(self.clock.now, min(self._player.due, self.clock.now + self._step_s))
         for event in (events := self._step()):
             if isinstance(event, Show):
-                self._player.play(event.scenes)
+                self._player.play(event.scenes, event.queued)
         if scene := self._player.take(self.clock.now):
             self._shown(scene, self.clock.now)
             self._step_s = STILL_STEP_S if scene.frame.phase == Phase.STILL else MAX_STEP_S

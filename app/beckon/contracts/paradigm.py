@@ -34,12 +34,15 @@ News = Evidence | Shown | Tick
 
 @dataclass(frozen=True)
 class Traits:
-    """What a calibration found out about a person's blinking. The defaults are typical."""
+    """What a calibration found out about a person. The defaults are typical."""
 
     reaction_s: float = 0.45  # from a flash to the peak of the blink
     reaction_sd_s: float = 0.08
     blinks_per_s: float = 0.3  # natural ones
     natural_gaps_s: tuple[float, ...] = ()  # from each to the next, which shows the double ones
+    target_score: float = 1.0  # the mean score of an attended flash
+    mean_score: float = -0.6  # of all flashes
+    score_variance: float = 2.0  # while nobody attends
 
 
 class Trial(ABC):

@@ -88,9 +88,9 @@ class Belief:
     """The posterior of each key, and of `nobody`: the non-control state.
 
     Once `final`, `item` is the choice, or None.
-    A trial can also ask for things: `frames` to replace what is playing, `recentre` because the
-    patient is looking at the centre now, and `go_home` to close the board that is open. While
-    steering, each `motion` is one lease for the chair.
+    A trial can also ask for things: `frames` to replace what is playing, `more` frames to follow
+    it on the beat, `recentre` because the patient is looking at the centre now, and `go_home` to
+    close the board that is open. While steering, each `motion` is one lease for the chair.
     """
 
     keys: tuple[float, ...] = ()
@@ -102,3 +102,4 @@ class Belief:
     go_home: bool = False
     motion: Motion | None = None
     carry: tuple[tuple[float, float], ...] = ()  # for `Stopping.carried`, if nothing is chosen
+    more: Sequence[Frame] = ()

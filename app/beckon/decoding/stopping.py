@@ -9,7 +9,7 @@ from pydantic import Field
 
 from beckon.decoding.evidence import Belief, FlashScore
 from beckon.settings import Settings
-from beckon.signals.stream import Flags, Floats
+from beckon.signals.stream import Floats
 
 # The odds that a key must reach at each level of caution, against all other keys and nobody.
 ODDS = {1: 50, 2: 99, 3: 500, 4: 5_000, 5: 50_000}
@@ -30,7 +30,8 @@ class Stopping(Settings):
     Home mode sets `after_silence` when the last trial selected nothing: the patient is then
     probably not attending, so every key starts from the floor. `prior` gives each key a start
     in natural-log odds, as a likely letter has. `carried` is each key's total and best flash from
-    the trial before, so that a weak response can add up over several.
+    the trial before, so that a weak response can add up over several. `stakes` is how much more
+    certain than usual each key must be, in natural-log odds: less for what can be undone.
     """
 
     rule: Literal["dynamic", "fixed"] = "dynamic"
@@ -38,6 +39,7 @@ class Stopping(Settings):
     after_silence: bool = Field(False, exclude=True)
     prior: tuple[float, ...] = Field((), exclude=True)
     carried: tuple[tuple[float, float], ...] = Field((), exclude=True)
+    stakes: tuple[float, ...] = Field((), exclude=True)
 
     @property
     def odds(self) -> float:
@@ -55,20 +57,22 @@ class Posterior:
     counts the keys. The floor under L makes it Page's CUSUM test. Arrays are (trials, keys).
     """
 
-    def __init__(self, trials: int, keys: int, stopping: Stopping) -> None:
-        self._dynamic = stopping.dynamic
+    def __init__(
+        self, trials: int, keys: int, stopping: Stopping, idle_credit: float = IDLE_CREDIT
+    ) -> None:
+        self._dynamic, self._idle_credit = stopping.dynamic, idle_credit
         start = KEY_FLOOR if stopping.after_silence and self._dynamic else 0.0
         self._totals = np.full((trials, keys), start)
         self._prior = np.array(stopping.prior if len(stopping.prior) == keys else [0.0] * keys)
+        self._stakes = np.array(stopping.stakes if len(stopping.stakes) == keys else [0.0] * keys)
         self._best_flash = np.zeros((trials, keys))
         if self._dynamic and len(stopping.carried) == keys:
             self._totals[:], self._best_flash[:] = np.transpose(stopping.carried)
         self._idle = np.zeros((trials, 1))
         self.posterior = np.zeros((trials, keys))  # what is left of 1 belongs to nobody
 
-    def add(self, scores: Floats, idle: Floats, lit: Flags) -> None:
-        """One flash: its (trials,) scores, and the (keys,) that it lit."""
-        gains = scores[:, None] * lit
+    def add(self, gains: Floats, idle: Floats) -> None:
+        """One flash's log-likelihood ratios: (trials, keys), and (trials,) for nobody."""
         self._totals += gains
         nobody = np.full_like(self._idle, -math.inf)
         if self._dynamic:
@@ -76,7 +80,7 @@ class Posterior:
             self._best_flash = np.maximum(self._best_flash, gains)
             self._idle = np.minimum(self._idle + idle[:, None], IDLE_CEILING)
             # Before any flash, nobody is as likely as all keys together.
-            nobody = math.log(len(lit)) + np.maximum(self._idle, -IDLE_CREDIT)
+            nobody = math.log(gains.shape[1]) + np.maximum(self._idle, -self._idle_credit)
         totals = self._totals + self._prior * self._dynamic
         top = np.maximum(totals.max(axis=1, keepdims=True), nobody)
         weights = np.exp(totals - top)
@@ -92,7 +96,8 @@ class Posterior:
         A key must still be ahead without its best flash, so that no single one can select it.
         """
         trials, best = np.arange(len(self.posterior)), self.posterior.argmax(axis=1)
-        likely = self.posterior[trials, best] >= ODDS[caution] / (1 + ODDS[caution])
+        odds = ODDS[caution] * np.exp(self._stakes[best])
+        likely = self.posterior[trials, best] >= odds / (1 + odds)
         corroborated = self._totals[trials, best] > self._best_flash[trials, best]
         return np.where(likely & corroborated, best, NO_KEY)
 
@@ -100,14 +105,18 @@ class Posterior:
 class Tally:
     """Evidence accumulation for one selection, which ends at the latest after `flashes` flashes."""
 
-    def __init__(self, keys: int, flashes: int, stopping: Stopping) -> None:
+    def __init__(
+        self, keys: int, flashes: int, stopping: Stopping, idle_credit: float = IDLE_CREDIT
+    ) -> None:
         self._keys, self._flashes_left, self._stopping = keys, flashes, stopping
-        self._odds = Posterior(1, keys, stopping)
+        self._odds = Posterior(1, keys, stopping, idle_credit)
 
-    def add(self, evidence: FlashScore) -> Belief:
-        lit = np.zeros(self._keys, bool)
-        lit[list(evidence.flash.items)] = True
-        self._odds.add(np.array([evidence.score]), np.array([evidence.idle]), lit)
+    def add(self, evidence: FlashScore, gains: Floats | None = None) -> Belief:
+        """The keys that were lit gain its score, unless `gains` gives each key's own."""
+        if gains is None:
+            gains = np.zeros(self._keys)
+            gains[list(evidence.flash.items)] = evidence.score
+        self._odds.add(gains[None], np.array([evidence.idle]))
         self._flashes_left -= 1
         [posterior], last = self._odds.posterior, self._flashes_left <= 0
         if self._stopping.dynamic:

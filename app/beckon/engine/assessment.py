@@ -90,8 +90,8 @@ class AssessmentTask(Task):
         events: list[ev.Event] = [ev.PosteriorUpdated(self.board, belief)] if belief.keys else []
         events += [ev.Recentre()] if belief.recentre else []
         if not belief.final:
-            scenes = self._scenes(belief.frames, self._selection)
-            return [*events, ev.Show(scenes)] if scenes else events
+            scenes = self._scenes([*belief.frames, *belief.more], self._selection)
+            return [*events, ev.Show(scenes, queued=not belief.frames)] if scenes else events
         key = None if belief.item is None else self.board.keys[belief.item]
         events.append(ev.Selection(news.time, self._selection, belief.item, key))
         chosen = Frame(Phase.CHOSEN, DONE_S, marked=belief.item, sound=Sound.DONE)

@@ -28,9 +28,10 @@ class Hold(StrEnum):
 
 @dataclass(frozen=True)
 class Show:
-    """Replace whatever is playing on the patient's screen."""
+    """Replace whatever is playing on the patient's screen or, if `queued`, follow it."""
 
     scenes: tuple[Scene, ...]
+    queued: bool = False
 
 
 @dataclass(frozen=True)

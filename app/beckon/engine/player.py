@@ -27,8 +27,10 @@ class Player:
         """The host time at which the next scene should appear."""
         return self._due if self._waiting else math.inf
 
-    def play(self, scenes: Iterable[Scene]) -> None:
-        self._waiting, self._due = deque(scenes), -math.inf
+    def play(self, scenes: Iterable[Scene], queued: bool = False) -> None:
+        if not queued:
+            self._waiting, self._due = deque(), -math.inf
+        self._waiting += scenes
 
     def take(self, now: float) -> Scene | None:
         """The next scene, if its time has come.

@@ -47,7 +47,7 @@ def recommend(
             ),
         )
     reason = tr("No movement was detected reliably. Attention (P300) needs none.")
-    return Recommendation(Choice(name="single"), reason)
+    return Recommendation(Choice(name="adaptive"), reason)
 
 
 def _scanning(trigger: str, by_ear: bool, evidence: str) -> Recommendation:

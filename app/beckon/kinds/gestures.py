@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -58,16 +59,16 @@ class GestureResult(Result):
     natural_blinks_per_s: float | None
     natural_gaps_s: tuple[float, ...] = ()
 
-    def traits(self) -> Traits | None:
+    def traits(self, known: Traits) -> Traits:
         if "blink" not in self.reactions_s:
-            return None  # so that it does not replace what a calibration of blinks found
-        usual, times, gaps = Traits(), self.reactions_s["blink"], self.natural_gaps_s
-        rate = (
-            usual.blinks_per_s if self.natural_blinks_per_s is None else self.natural_blinks_per_s
-        )
+            return known
+        times, known = self.reactions_s["blink"], replace(known, natural_gaps_s=self.natural_gaps_s)
+        if self.natural_blinks_per_s is not None:
+            known = replace(known, blinks_per_s=self.natural_blinks_per_s)
         if len(times) < MIN_CUES:
-            return Traits(blinks_per_s=rate, natural_gaps_s=gaps)
-        return Traits(float(np.median(times)), max(_spread(times), MIN_REACTION_SD_S), rate, gaps)
+            return known
+        spread_s = max(_spread(times), MIN_REACTION_SD_S)
+        return replace(known, reaction_s=float(np.median(times)), reaction_sd_s=spread_s)
 
     def headline(self) -> str:
         failed = [kind_name(kind) for kind, each in self.verdicts.items() if each == Verdict.NONE]

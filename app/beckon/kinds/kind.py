@@ -64,8 +64,9 @@ class Result(Settings):
         """Those that its model was taught."""
         return ()
 
-    def traits(self) -> Traits | None:
-        return None
+    def traits(self, known: Traits) -> Traits:
+        """What other calibrations found, with what this one adds."""
+        return known
 
     @abstractmethod
     def headline(self) -> str: ...

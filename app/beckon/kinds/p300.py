@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from statistics import fmean
 from typing import Literal
 
 import numpy as np
@@ -11,6 +12,7 @@ from beckon import intervals
 from beckon.boards.board import Board
 from beckon.boards.frames import Frame, Phase, Sound
 from beckon.contracts.method import Fit, Training
+from beckon.contracts.paradigm import Traits
 from beckon.decoding.erp import area_under_roc
 from beckon.decoding.evidence import Evidence, FlashScore
 from beckon.decoding.stopping import Stopping
@@ -25,6 +27,7 @@ from beckon_resources import tr
 
 RESPONSE_S = 1.0  # no method looks further than this past a flash
 MIN_FLASHES_OF_EACH_KIND = 10
+MIN_RESTING = 150  # flashes, to tell their variance
 MIN_CUE_S = 2.5
 _TAIL_S = RESPONSE_S + 0.2
 MIN_USABLE_AUC = 0.65  # below this, a selection takes minutes
@@ -42,6 +45,17 @@ class P300Result(Result):
     window_s: tuple[float, float]
     curve: AccuracyCurve
     outlooks: tuple[Outlook, ...]
+    target_score: float = Traits.target_score
+    mean_score: float = Traits.mean_score
+    score_variance: float = Traits.score_variance
+
+    def traits(self, known: Traits) -> Traits:
+        return replace(
+            known,
+            target_score=self.target_score,
+            mean_score=self.mean_score,
+            score_variance=self.score_variance,
+        )
 
     def outlook(self, caution: int) -> Outlook:
         return next(outlook for outlook in self.outlooks if outlook.caution == caution)
@@ -149,7 +163,10 @@ def assess_p300(training: Training, fitted: Fit) -> P300Result:
     outlooks = forecast.outlooks()
     usual = next(outlook for outlook in outlooks if outlook.caution == Stopping().caution)
     quick = usual.right >= GOOD_RIGHT and usual.seconds <= GOOD_SECONDS
-    flashes = [score.flash for part in held_out for score in part]
+    scores = [score for part in held_out for score in part]
+    flashes = [score.flash for score in scores]
+    resting = [each.score for each in scores if each.flash.idle]
+    ignored = [each.score for each in scores if not each.flash.is_target]
     return P300Result(
         verdict=(Verdict.GOOD if quick else Verdict.WEAK) if usable else Verdict.NONE,
         auc=auc,
@@ -159,6 +176,9 @@ def assess_p300(training: Training, fitted: Fit) -> P300Result:
         window_s=fitted.window_s or training.window_s or erp.found_window_s,
         curve=forecast.accuracy_curve(),
         outlooks=outlooks,
+        target_score=fmean(each.score for each in scores if each.flash.is_target),
+        mean_score=fmean(each.score for each in scores),
+        score_variance=float(np.var(resting if len(resting) >= MIN_RESTING else ignored)),
     )
 
 

@@ -141,7 +141,7 @@ def _play(pairs: Floats, lit: Flags, stopping: Stopping) -> tuple[Integers, Inte
     for index, keys_lit in enumerate(lit):
         if not (going := keys == NO_KEY).any():
             break
-        odds.add(pairs[:, index, 0], pairs[:, index, 1], keys_lit)
+        odds.add(pairs[:, index, :1] * keys_lit, pairs[:, index, 1])
         flashes += going
         keys = np.where(going, [odds.decide(caution) for caution in CAUTION_LEVELS], keys)
     return keys, flashes
@@ -162,17 +162,18 @@ def _blocks(scores: Sequence[FlashScore]) -> list[_Block]:
         is_target = np.array([bool(score.flash.is_target) for score in members])
         [targets] = np.nonzero((lit == is_target[:, None]).all(axis=0))
         if len(targets) == 1 and lit.any(axis=0).all():
-            # A round lasts until every key has been lit and can be told from every other.
-            round_size = next(
-                size
-                for size in range(1, len(lit) + 1)
-                if size == len(lit) or _tells_keys_apart(lit[:size])
-            )
             values = np.array([score.score for score in members])
-            blocks.append(_Block(values, lit, int(targets[0]), round_size))
+            blocks.append(_Block(values, lit, int(targets[0]), _round_size(lit)))
     return blocks
 
 
-def _tells_keys_apart(lit: Flags) -> bool:
-    counts = lit.sum(axis=0)
-    return bool(counts.min() == counts.max() > 0) and len({*map(bytes, lit.T)}) == lit.shape[1]
+def _round_size(lit: Flags) -> int:
+    """The flashes until every key has been lit and can be told from every other.
+
+    Where the flashes come in rounds that light all keys equally often, it is one of those.
+    """
+    counts, keys = lit.cumsum(axis=0), lit.shape[1]
+    sizes = 1 + np.flatnonzero(counts.min(axis=1) > 0)
+    first = next((int(n) for n in sizes if len({*map(bytes, lit[:n].T)}) == keys), len(lit))
+    even = (int(n) for n in sizes if first <= n < 2 * first and np.ptp(counts[n - 1]) == 0)
+    return next(even, first)

@@ -97,7 +97,7 @@ class Control(Settings):
 
     preset: str = "default"
     board: str = "everyday"
-    paradigm: Choice = Choice(name="single")
+    paradigm: Choice = Choice(name="adaptive")
     methods: dict[str, Choice] = Field(default_factory=dict)
     sites: dict[str, tuple[str, ...]] = Field(default_factory=dict)
     stopping: Stopping = Stopping()

@@ -172,7 +172,7 @@ def _fitted(
     paradigm = paradigm_of(ready.control)
     models = [model_for(acquisition, calibration) for calibration in ready.calibrations]
     for model in models:
-        paradigm.traits = model.header.result.traits() or paradigm.traits
+        paradigm.traits = model.header.result.traits(paradigm.traits)
     return ready.control, paradigm, models
 
 

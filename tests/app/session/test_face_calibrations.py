@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from beckon.acquisition.headless import headless
-from beckon.api import BeckonError, Source
+from beckon.api import BeckonError, Source, Traits
 from beckon.boards.viewing import Viewing
 from beckon.engine.events import Held, Hold, SessionEnded
 from beckon.fitting.model import load_model
@@ -39,7 +39,7 @@ def calibrate(store, kind, control=None, patient=None, **settings):
 @pytest.mark.parametrize("method", ["auto", "two-threshold", "template"])
 def test_the_blink_step_finds_the_template_polarity_and_reaction_time(store, method):
     result = calibrate(store, "blink", Control(methods={"blink": Choice(name=method)})).result
-    traits, [shape] = result.traits(), result.shapes
+    traits, [shape] = result.traits(Traits()), result.shapes
     assert result.usable
     assert (traits.reaction_s, traits.reaction_sd_s) == pytest.approx((0.42, 0.05), abs=0.06)
     assert shape.height_uv > 60

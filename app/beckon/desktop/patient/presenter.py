@@ -102,8 +102,8 @@ class Presenter(QObject):
                 self._sound_changed()
             case ev.Held(_, reasons) if ev.Hold.PAUSED not in reasons:
                 self._open()
-            case ev.Show(scenes):
-                self._player.play(scenes)
+            case ev.Show(scenes, queued):
+                self._player.play(scenes, queued)
                 self._tick()
             case ev.SessionEnded() | Disconnected():
                 self._end()

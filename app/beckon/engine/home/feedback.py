@@ -5,8 +5,9 @@ from beckon.contracts.output import Status
 from beckon.engine.events import ActionCompleted
 from beckon_resources import tr
 
-STEP_S = 0.8
-DONE_S = 1.5
+# The marked key is seen at a glance. The words stay on as a caption, so they need no more time.
+STEP_S = 0.6
+DONE_S = 0.8
 SPEECH_S_A_LETTER = 0.08
 FAILURE_S = 3.0  # long enough to read why
 

@@ -161,7 +161,8 @@ class HomeTask(Task):
             self.navigation.open(None)
             self._arrange()
         if not belief.final:
-            return [*events, ev.Show(self._scenes(belief.frames))] if belief.frames else events
+            scenes = self._scenes([*belief.frames, *belief.more])
+            return [*events, ev.Show(scenes, queued=not belief.frames)] if scenes else events
         self._now, self._rest_s, self._trial = news.time, self._trial.rest_s, None
         return events + self._conclude(belief) + self._changes()
 

@@ -11,6 +11,7 @@ JUMP = 0.02  # from one selection to the next, the probability of a jump to any 
 CREEP = 0.02  # and of a move to each neighbouring one
 ONSET = 0.02  # the least odds of a key, since attention to it may begin at any flash
 MAX_GAIN = 5.0  # a soft cap on one flash's log-likelihood ratio, so that no artefact convinces
+STEADY_FLASHES = 50  # over which each delay's mean score is followed
 CONVINCING = 10.0  # the odds that somebody attended, from which a block is learnt from
 
 
@@ -31,6 +32,20 @@ class DelayTracker:
         self._log_odds: dict[int, Floats] = {}  # (delays,) for each key lit in this block
         self._carried: dict[int, Floats] = {}  # the same from the last block, if it left doubt
         self._selection: int | None = None
+        self._means, self._flashes = np.zeros(count), 0
+
+    def levelled(self, scores: Floats, unattended: float) -> Floats:
+        """The (delays,) scores, with none steadily higher than at the delay that is believed.
+
+        At a wrong delay, the response that every flash draws does not cancel. What is left of it
+        could raise every score, and so pass for attention. `unattended` is what the model expects
+        of an ignored flash, and no delay is brought lower than that.
+        """
+        self._flashes = min(self._flashes + 1, STEADY_FLASHES)
+        self._means += (scores - self._means) / self._flashes
+        believed = max(self._means[self._log_prior.argmax()], unattended)
+        levelled: Floats = scores - np.maximum(self._means - believed, 0)
+        return levelled
 
     def weigh(self, flash: Flash, scores: Floats, idle: Floats) -> tuple[float, float]:
         """Average a flash's two (delays,) log-likelihood ratios over the delay, and learn from it.
@@ -50,7 +65,9 @@ class DelayTracker:
         log_weights = _normalised(self._attended())
         for key in flash.items:
             self._log_odds[key] -= np.logaddexp(-scores, -MAX_GAIN)
-        return float(np.logaddexp.reduce(log_weights + scores)), float(np.exp(log_weights) @ idle)
+        # If nobody attends, a key's luck at some delay says nothing of that delay.
+        idle_score = float(np.exp(self._log_prior) @ idle)
+        return float(np.logaddexp.reduce(log_weights + scores)), idle_score
 
     def _attended(self) -> Floats:
         """(delays,) log odds of that delay with any key attended, against nobody attending."""

@@ -162,7 +162,10 @@ class _Decoder(Decoder):
         if (rows != self._rows).any():
             self._adapt(rows)
         [matches] = self._filters.match(noise.weigh(window[..., good], self._taps, steps))
-        scores, idle = trust * (matches * self._arrays["weights"]).sum(axis=2).T
+        weights = self._arrays["weights"]
+        scores, idle = (matches * weights).sum(axis=2).T
+        unattended = float(matches[:, 0, 1].mean() * (weights[0, 1] - weights[0, 0]))
+        scores, idle = trust * self._tracker.levelled(scores, unattended), trust * idle
         return FlashScore(epoch.flash, epoch.time, *self._tracker.weigh(epoch.flash, scores, idle))
 
 
