@@ -50,7 +50,7 @@ class Picture:
 
     `framed` puts a frame round the lit keys. A `face` or a `dot` is drawn in the keys' place,
     and `blank` leaves only the message. `asleep` keeps the keys small and faint. `patch` is a
-    white square in the bottom left corner.
+    white square in the bottom left corner. `caption` stands in for a missing `message`, quietly.
     """
 
     dim: bool = False
@@ -65,6 +65,8 @@ class Picture:
     asleep: bool = False
     blank: bool = False
     patch: bool = False
+    caption: str = ""
+    news: str = ""
 
 
 class KeyGrid(QWidget):

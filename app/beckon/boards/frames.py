@@ -71,7 +71,9 @@ class Scene:
     """A frame on its board. Lit frames count as flashes only if `selection` is set.
 
     `heading` stands above the keys: a question, or what is being spelt. The `barred` items do
-    nothing until the patient has looked away from them.
+    nothing until the patient has looked away from them. `caption` is the outcome of the last
+    selection, which stays in the bottom line while the frame has no text. `news` is a message or
+    the doorbell, in up to about 200 characters; it has a place of its own, and moves nothing.
     """
 
     board: Board
@@ -80,3 +82,5 @@ class Scene:
     heading: str = ""
     asleep: bool = False
     barred: tuple[int, ...] = ()
+    caption: str = ""
+    news: str = ""

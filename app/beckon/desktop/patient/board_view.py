@@ -76,6 +76,8 @@ class BoardView(KeyGrid):
             asleep=scene.asleep,
             blank=frame.phase == Phase.STILL,
             patch=frame.patch,
+            caption=scene.caption,
+            news=scene.news,
         )
         self.present(picture, at_once)
 
