@@ -30,6 +30,10 @@ def tour(user, shoot):
         type_into(name, who)
         type_into(number, "+44 7700 900001")
     shoot("patients")
+    page = window.pages["patients"]
+    page.tabs.setCurrentWidget(page.look)
+    shoot("patients-look")
+    page.tabs.setCurrentIndex(0)
 
     user.page("connect")
     shoot("connect-before")

@@ -8,7 +8,8 @@ from PySide6.QtGui import QColor, QImage, QWheelEvent
 
 from beckon.api import Settings
 from beckon_widgets.floor_plan import FloorPlan
-from beckon_widgets.key_grid import KeyFace, KeyGrid, Picture
+from beckon_widgets.key_grid import KeyGrid, Picture
+from beckon_widgets.key_layout import KeyFace
 from beckon_widgets.schema_form import SchemaForm
 from beckon_widgets.scope import Scope, trace_colour
 

@@ -3,17 +3,16 @@
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
-_INK = "#c9d3dd"
 _ACCENT = "#5aa9f0"
 
 
-def paint_face(painter: QPainter, area: QRectF, gesture: str) -> None:
+def paint_face(painter: QPainter, area: QRectF, gesture: str, ink: str, accent: str) -> None:
     """As in a mirror: the patient's left eye is on the left."""
     unit = 0.3 * min(area.width(), area.height())
     painter.save()
     painter.translate(area.center())
     painter.scale(unit, unit)
-    plain, moving = (QPen(QColor(c), 0.05, c=Qt.PenCapStyle.RoundCap) for c in (_INK, _ACCENT))
+    plain, moving = (QPen(QColor(c), 0.05, c=Qt.PenCapStyle.RoundCap) for c in (ink, accent))
     painter.setPen(plain)
     painter.setBrush(Qt.BrushStyle.NoBrush)
     painter.drawEllipse(QPointF(), 1.0, 1.15)

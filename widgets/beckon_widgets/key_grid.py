@@ -1,47 +1,28 @@
-"""The patient's board: dark and quiet, with large labelled symbols."""
+"""The patient's board: large labelled symbols, with a few lines of text round them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from PySide6.QtCore import QPointF, QRect, QRectF, QSizeF, Qt
-from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QRegion
+from PySide6.QtCore import QPointF, QRect, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QRegion
 from PySide6.QtWidgets import QWidget
 
 from beckon_resources import tr
+from beckon_resources.flash_area import most_lit
+from beckon_widgets import key_art
+from beckon_widgets.board_style import NIGHT, BoardStyle, Theme, load_theme
 from beckon_widgets.cue_art import paint_dot, paint_face
-from beckon_widgets.painting import draw_text, square
-from beckon_widgets.pictures import safe_picture
+from beckon_widgets.key_layout import KeyFace, KeyLayout, lay_out
+from beckon_widgets.painting import square
 from beckon_widgets.theme import icon
+from beckon_widgets.wrapping import shortened, whole
 
-BACKGROUND = "#07090c"
-LIT = "#ffffff"
-_TILE = "#12161c"
-_READABLE = "#aab4bf"
-_DIM = "#4d5762"
-_DIM_LABEL = "#78838f"
-_ACTIVE = "#d8b24a"
-_MARKS = {
-    "cue": ("#5aa9f0", "eye"),
-    "chosen": ("#4cc38a", "check-bold"),
-    "failed": ("#e0a23c", "alert"),
-}
-
-
-@dataclass(frozen=True)
-class KeyFace:
-    """A key's symbol and words. `active` shows its appliance as on.
-
-    `cell` is its row and column. A `picture` (PNG in base64) takes the symbol's place; with
-    neither, the label is drawn large.
-    """
-
-    label: str
-    symbol: str
-    state: str = ""
-    active: bool = False
-    cell: tuple[int, int] | None = None
-    picture: str = ""
-    unavailable: bool = False
+# Shares of the height. News has its line even when there is none, so that it moves nothing.
+_GAP = 0.014
+_TOP = 0.045
+_NEWS = 0.072
+_HEADING = 0.095
+_BOTTOM = 0.075
 
 
 @dataclass(frozen=True)
@@ -51,6 +32,7 @@ class Picture:
     `framed` puts a frame round the lit keys. A `face` or a `dot` is drawn in the keys' place,
     and `blank` leaves only the message. `asleep` keeps the keys small and faint. `patch` is a
     white square in the bottom left corner. `caption` stands in for a missing `message`, quietly.
+    With `typing`, the heading is what the patient writes, and its start may give way to its end.
     """
 
     dim: bool = False
@@ -67,21 +49,36 @@ class Picture:
     patch: bool = False
     caption: str = ""
     news: str = ""
+    typing: bool = False
+
+
+@dataclass(frozen=True)
+class _Plan:
+    """Where everything goes. It is worked out once for a board and a size, never for a flash."""
+
+    top: QRectF
+    news: QRectF
+    heading: QRectF
+    middle: QRectF
+    bottom: QRectF
+    tiles: list[QRectF]
+    keys: list[KeyLayout]
 
 
 class KeyGrid(QWidget):
-    """Only a key's symbol and label flash, never its tile, which keeps the lit area small."""
+    """Only a key's symbol and label flash, and in any look they keep within `most_lit`."""
 
     def __init__(self) -> None:
         super().__init__()
         self.setAccessibleName(tr("The patient's board"))
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setMinimumSize(280, 170)
-        self.picture = Picture()
+        self.picture, self.look = Picture(), BoardStyle()
         self.faces: Sequence[KeyFace] = ()
         self._rows = self._columns = 1
         self._split: int | None = None
         self._top_line = ("", "", "")
+        self._planned: tuple[object, _Plan] | None = None
 
     def set_keys(
         self, rows: int, columns: int, faces: Sequence[KeyFace], split: int | None = None
@@ -89,6 +86,12 @@ class KeyGrid(QWidget):
         """With `split`, that many keys fill the left half of the screen, and the rest the right."""
         if (rows, columns, faces, split) != (self._rows, self._columns, self.faces, self._split):
             self._rows, self._columns, self.faces, self._split = rows, columns, faces, split
+            self._planned = None
+            self.update()
+
+    def set_look(self, look: BoardStyle) -> None:
+        if look != self.look:
+            self.look, self._planned = look, None
             self.update()
 
     def set_top_line(self, badge: str, status: str, small_print: str) -> None:
@@ -106,15 +109,69 @@ class KeyGrid(QWidget):
         changed = QRegion(self.rect())
         if vars(before) | {"lit": picture.lit, "patch": picture.patch} == vars(picture):
             changed = QRegion(self._patch()) if before.patch != picture.patch else QRegion()
-            for item in set(before.lit) ^ set(picture.lit):
-                changed += self.tile(item).toAlignedRect()
+            switched = set(before.lit) ^ set(picture.lit)
+            for item, tile in enumerate(self._plan().tiles):
+                if item in switched:
+                    changed += tile.toAlignedRect()
         (self.repaint if at_once else self.update)(changed)
 
     def tile(self, item: int) -> QRectF:
-        area = QRectF(self.rect())
-        gap = 0.014 * area.height()
-        area.adjust(gap, self._top() + self._heading(), -gap, -self._bottom())
-        cell = self.faces[item].cell if item < len(self.faces) else None
+        return QRectF(self._plan().tiles[item])
+
+    def key_layout(self, item: int) -> KeyLayout:
+        return self._plan().keys[item]
+
+    def item_at(self, point: QPointF) -> int | None:
+        return next((i for i, tile in enumerate(self._plan().tiles) if tile.contains(point)), None)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        picture, plan, region = self.picture, self._plan(), event.region()
+        theme = load_theme(NIGHT if picture.asleep or picture.blank else self.look.theme)
+        with QPainter(self) as painter:
+            painter.fillRect(event.rect(), QColor(theme.background))
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            if picture.dot:
+                paint_dot(painter, QRectF(self.rect()), *picture.dot)
+            elif picture.face:
+                paint_face(painter, QRectF(self.rect()), picture.face, theme.ink, theme.cue)
+            hidden = picture.dot or picture.face or picture.blank
+            for item, tile in enumerate(() if hidden else plan.tiles):
+                if region.intersects(tile.toAlignedRect()):
+                    painter.save()
+                    painter.setClipRect(tile.toAlignedRect())  # stacked accents can be any height
+                    painter.translate(tile.topLeft())
+                    self._paint_key(painter, item, QRectF(QPointF(), tile.size()), theme)
+                    painter.restore()
+            if hidden or not (self.faces and plan.middle.toAlignedRect().contains(event.rect())):
+                self._paint_top_line(painter, plan.top, theme)
+                self._paint_news(painter, plan.news, theme)
+                self._paint_words(painter, plan, theme)
+            if picture.patch:
+                painter.fillRect(self._patch(), Qt.GlobalColor.white)
+
+    def _plan(self) -> _Plan:
+        shape = self.size(), bool(self.picture.heading), self.picture.asleep
+        if not self._planned or self._planned[0] != shape:
+            self._planned = shape, self._make_plan()
+        return self._planned[1]
+
+    def _make_plan(self) -> _Plan:
+        width, height, sizes = self.width(), self.height(), self.look.sizes
+        gap, scale = _GAP * height, sizes.lines * height
+        top = QRectF(gap, 0, width - 2 * gap, _TOP * scale)
+        news = QRectF(gap, top.bottom(), top.width(), _NEWS * scale)
+        heading = QRectF(gap, news.bottom(), top.width(), 0)
+        heading.setHeight(_HEADING * scale if self.picture.heading else 0)
+        bottom = QRectF(gap, height - _BOTTOM * scale, top.width(), _BOTTOM * scale)
+        middle = QRectF(heading.bottomLeft(), bottom.topRight())
+        tiles = [self._place(item, QRectF(middle)) for item in range(len(self.faces))]
+        panes = 1 if self._split is None else 2
+        lit = most_lit(width / panes / self._columns, height / self._rows)
+        keys = lay_out(self.faces, tiles[0].size(), sizes, height, lit) if tiles else []
+        return _Plan(top, news, heading, middle, bottom, tiles, keys)
+
+    def _place(self, item: int, area: QRectF) -> QRectF:
+        gap, cell = _GAP * self.height(), self.faces[item].cell
         # One row of keys would otherwise be as tall as the screen.
         tallest = self._rows * area.width() / self._columns * (0.65 if self.picture.asleep else 1)
         spare = max(area.height() - tallest, 0) / 2
@@ -131,112 +188,88 @@ class KeyGrid(QWidget):
         tile = QRectF(area.left() + across * width, area.top() + down * height, width, height)
         return tile.adjusted(gap / 2, gap / 2, -gap / 2, -gap / 2)
 
-    def item_at(self, point: QPointF) -> int | None:
-        return next((i for i in range(len(self.faces)) if self.tile(i).contains(point)), None)
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        with QPainter(self) as painter:
-            painter.fillRect(event.rect(), QColor(BACKGROUND))
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            picture = self.picture
-            if picture.dot:
-                paint_dot(painter, QRectF(self.rect()), *picture.dot)
-            elif picture.face:
-                paint_face(painter, QRectF(self.rect()), picture.face)
-            hidden = picture.dot or picture.face or picture.blank
-            for item, face in enumerate(() if hidden else self.faces):
-                if event.region().intersects(self.tile(item).toAlignedRect()):
-                    self._paint_key(painter, item, face)
-            self._paint_words(painter)
-            if picture.patch:
-                painter.fillRect(self._patch(), QColor(LIT))
-
-    def _paint_words(self, painter: QPainter) -> None:
-        picture, (badge, status, small_print) = self.picture, self._top_line
-        ink = _DIM_LABEL if picture.asleep else _READABLE
-        top, size = QRectF(12, 2, self.width() - 24, self._top()), max(0.36 * self._top(), 10)
-        draw_text(painter, top, badge, size, _ACTIVE, True, Qt.AlignmentFlag.AlignLeft)
-        draw_text(painter, top, small_print, size, _DIM_LABEL, False, Qt.AlignmentFlag.AlignRight)
-        margin = 0.17 * self.width()
-        draw_text(painter, top.adjusted(margin, 0, -margin, 0), status, 1.8 * size, _ACTIVE, True)
-        if picture.heading and not picture.blank:
-            line = QRectF(12, self._top(), self.width() - 24, self._heading())
-            words = picture.heading if len(picture.heading) < 60 else f"…{picture.heading[-58:]}"
-            draw_text(painter, line, words, 0.55 * self._heading(), ink, not picture.asleep)
-        line = QRectF(12, self.height() - self._bottom(), self.width() - 24, self._bottom())
-        area = line if self.faces and not picture.blank else QRectF(self.rect())
-        draw_text(painter, area, picture.message, 0.48 * self._bottom(), ink)
-
     def _patch(self) -> QRect:
         side = self.height() // 10
         return QRect(0, self.height() - side, side, side)
 
-    def _top(self) -> float:
-        return max(0.045 * self.height(), 16)
+    def _paint_top_line(self, painter: QPainter, line: QRectF, theme: Theme) -> None:
+        (badge, status, small_print), align = self._top_line, Qt.AlignmentFlag
+        end, height = 0.17 * line.width(), line.height()
+        small, rest = max(0.016 * self.height(), 10), line.width() - end
+        for words, area, px, colour, bold, side in (
+            (badge, line.adjusted(0, 0, -rest, 0), small, theme.active, True, align.AlignLeft),
+            (
+                small_print,
+                line.adjusted(rest, 0, 0, 0),
+                small,
+                theme.quiet,
+                False,
+                align.AlignRight,
+            ),
+            (
+                status,
+                line.adjusted(end, 0, -end, 0),
+                0.65 * height,
+                theme.active,
+                True,
+                align.AlignHCenter,
+            ),
+        ):
+            text = whole(words, area.width(), height, px, bold)
+            text.draw(painter, area, colour, side | align.AlignVCenter)
 
-    def _heading(self) -> float:
-        return 0.1 * self.height() if self.picture.heading else 0.0
+    def _paint_news(self, painter: QPainter, line: QRectF, theme: Theme) -> None:
+        if not self.picture.news:
+            return
+        height, asleep = line.height(), self.picture.asleep
+        ink = theme.dim_label if asleep else theme.ink
+        if not asleep:
+            inset = _GAP * self.height() / 2
+            painter.setPen(Qt.PenStyle.NoPen)
+            painter.setBrush(QColor(theme.news))
+            painter.drawRoundedRect(line.adjusted(inset, 0, -inset, 0), height / 4, height / 4)
+        bell = square(line.left() + 0.65 * height, line.center().y(), 0.55 * height)
+        icon("bell-outline", ink).paint(painter, bell.toRect())
+        area = line.adjusted(1.15 * height, 0, -0.3 * height, 0)
+        px = 0.48 * height * self.look.sizes.lines
+        text = shortened(self.picture.news, area.width(), height, px, 3, False, False)
+        text.draw(painter, area, ink, Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
 
-    def _bottom(self) -> float:
-        return max(0.085 * self.height(), 26)
-
-    def _paint_key(self, painter: QPainter, item: int, face: KeyFace) -> None:
-        picture, tile = self.picture, self.tile(item)
-        unit, middle = min(tile.height(), 0.9 * tile.width()), tile.center()
-        ink, words = (_DIM, _DIM_LABEL) if picture.dim else (_READABLE, _READABLE)
-        painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(QColor(BACKGROUND if picture.asleep else _TILE))
-        painter.drawRoundedRect(tile, 0.05 * unit, 0.05 * unit)
-        if item == picture.marked or (picture.framed and item in picture.lit):
-            ink, badge = _MARKS[picture.mark]
-            words, edge = ink, max(0.02 * unit, 2)
-            painter.setPen(QPen(QColor(ink), edge))
-            painter.drawRoundedRect(
-                tile.adjusted(edge, edge, -edge, -edge), 0.04 * unit, 0.04 * unit
+    def _paint_words(self, painter: QPainter, plan: _Plan, theme: Theme) -> None:
+        picture, scale = self.picture, self.look.sizes.lines
+        ink = theme.dim_label if picture.asleep else theme.ink
+        if picture.heading and not picture.blank:
+            width, height, bold = plan.heading.width(), plan.heading.height(), not picture.asleep
+            px = 0.56 * height * scale
+            text = (
+                shortened(picture.heading, width, height, px, 2, bold, True)
+                if picture.typing
+                else whole(picture.heading, width, height, px, bold)
             )
-            corner = square(tile.right() - 0.17 * unit, tile.top() + 0.17 * unit, 0.2 * unit)
-            if item == picture.marked:
-                icon(badge, ink).paint(painter, corner.toRect())
-        if item in picture.lit:
-            ink = words = LIT
-        elif face.unavailable and item != picture.marked:
-            ink = words = _DIM
-        symbol = square(middle.x(), middle.y() - 0.15 * unit, 0.5 * unit)
-        line = QRectF(tile.left() + 6, middle.y() + 0.13 * unit, tile.width() - 12, 0.16 * unit)
-        if face.picture or face.symbol:
-            _paint_symbol(painter, symbol, face, ink)
-            widest = max(line.width() - 1.5 * unit, 0) / 2
-            words_px = max(0.125 * unit, min(0.2 * unit, 17), 10)
-            draw_text(
-                painter, line.adjusted(widest, 0, -widest, 0), face.label, words_px, words, True
-            )
+            text.draw(painter, plan.heading, ink)
+        words, area, px = picture.message, plan.bottom, 0.54 * plan.bottom.height() * scale
+        if not words:
+            words, px, ink = picture.caption, 0.85 * px, ink if picture.asleep else theme.quiet
+        elif picture.blank or not self.faces:
+            area = plan.middle
+        whole(words, area.width(), area.height(), px).draw(painter, area, ink)
+
+    def _paint_key(self, painter: QPainter, item: int, tile: QRectF, theme: Theme) -> None:
+        picture, face, layout = self.picture, self.faces[item], self.key_layout(item)
+        lit, mark = item in picture.lit, picture.mark if item == picture.marked else ""
+        key_art.paint_tile(painter, tile, face.kind, theme, self.look.key_colours, picture.asleep)
+        if mark or (lit and picture.framed):
+            key_art.paint_frame(painter, tile, getattr(theme, picture.mark))
+        if lit:
+            symbol, words, strength = theme.lit, theme.lit, 1.0
+        elif mark:
+            symbol, words, strength = getattr(theme, mark), getattr(theme, mark), 0.75
+        elif picture.dim or face.unavailable:
+            words = theme.dim_letter if face.is_letter else theme.dim_label
+            symbol, strength = theme.dim_symbol, 0.3
         else:
-            draw_text(
-                painter, tile.adjusted(6, 0, -6, 0), face.label, _large_px(face, unit), words, True
-            )
-        if face.unavailable:
-            corner = square(tile.left() + 0.14 * unit, tile.top() + 0.14 * unit, 0.16 * unit)
-            icon("cancel", _DIM_LABEL).paint(painter, corner.toRect())
-        state = f"● {face.state}" if face.active else face.state
-        colour = _ACTIVE if face.active else _DIM_LABEL
-        draw_text(painter, line.translated(0, 0.17 * unit), state, max(0.09 * unit, 9), colour)
-
-
-def _large_px(face: KeyFace, unit: float) -> float:
-    return max(unit * (0.55 if len(face.label) == 1 else 0.27), 10)
-
-
-def _paint_symbol(painter: QPainter, area: QRectF, face: KeyFace, ink: str) -> None:
-    image = safe_picture(face.picture) if face.picture else None
-    if image is None or image.isNull():
-        icon(face.symbol, ink).paint(painter, area.toRect())
-        return
-    fitted = QRectF(
-        QPointF(), QSizeF(image.size()).scaled(area.size(), Qt.AspectRatioMode.KeepAspectRatio)
-    )
-    fitted.moveCenter(area.center())
-    painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
-    painter.setOpacity(QColor(ink).lightnessF())
-    painter.fillRect(fitted, QColor(LIT))  # symbols are mostly black lines on nothing
-    painter.drawImage(fitted, image)
-    painter.setOpacity(1)
+            symbol, words, strength = theme.ink, theme.ink, 0.75
+        if layout.symbol:
+            key_art.paint_symbol(painter, layout.symbol, face, symbol, strength)
+        layout.label.draw(painter, layout.label_area, words)
+        key_art.paint_state(painter, tile, face, layout, theme, mark)

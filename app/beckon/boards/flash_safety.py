@@ -1,7 +1,8 @@
 """WCAG 2.3.1: no more than three flashes a second, unless the area that flashes is small.
 
-Red needs no test of its own here: keys flash white on grey, pictures are drawn without saturated
-red, and the limit on rate and area is the same for red as for any flash.
+Red needs no test of its own here: no theme has a saturated red, pictures are drawn without it,
+and the limit on rate and area is the same for red as for any flash. Nor does the patient's look
+matter: every look is drawn within `beckon_resources.flash_area`.
 """
 
 import math
@@ -9,10 +10,11 @@ from collections import defaultdict, deque
 from collections.abc import Iterable
 
 from beckon.boards.board import Board
-from beckon.boards.frames import Scene
+from beckon.boards.frames import Phase, Scene
 from beckon.boards.viewing import Viewing
 from beckon.errors import BeckonError
 from beckon_resources import tr
+from beckon_resources.flash_area import least_pitch, most_lit
 
 MAX_FLASHES = 3
 SECOND_S = 1.02  # with a frame to spare, for one that is presented late
@@ -27,22 +29,25 @@ def cell_cm(board: Board, viewing: Viewing) -> tuple[float, float]:
 
 
 def lit_cm2(board: Board, viewing: Viewing) -> float:
-    """At most what one key lights: the boxes round its symbol and its label, as if solid."""
-    width, height = cell_cm(board, viewing)
-    unit = min(height, 0.9 * width)
-    return (0.5 * unit) ** 2 + 0.16 * unit * min(width, 1.5 * unit)
+    """At most what one key lights: its symbol, as if solid, and the letters of its label."""
+    return most_lit(*cell_cm(board, viewing))
 
 
-def is_too_large(board: Board, items: set[int], viewing: Viewing) -> bool:
-    """Whether these keys, flashing together, pass the limit within any 10 degrees of view."""
-    (width, height), cells = cell_cm(board, viewing), board.cells()
+def is_too_large(board: Board, items: set[int], viewing: Viewing, framed: bool = False) -> bool:
+    """Whether these keys, flashing together, pass the limit within any 10 degrees of view.
+
+    A `framed` key changes out to its edges, so its whole cell counts.
+    """
+    cell, cells = cell_cm(board, viewing), board.cells()
+    width, height = least_pitch(*cell)
+    each_cm2 = math.prod(cell) if framed else lit_cm2(board, viewing)
     field_cm = 2 * viewing.distance_cm * math.tan(math.radians(FIELD_DEG / 2))
     places = [cells[item] for item in items if item < len(cells)]
     together = max(
         sum(abs(a[0] - b[0]) * height <= field_cm >= abs(a[1] - b[1]) * width for b in places)
         for a in places
     )
-    return together * lit_cm2(board, viewing) > MAX_STERADIANS * viewing.distance_cm**2
+    return together * each_cm2 > MAX_STERADIANS * viewing.distance_cm**2
 
 
 class FlashGuard:
@@ -57,7 +62,8 @@ class FlashGuard:
     def earliest(self, scene: Scene, due: float) -> float:
         fast = self._too_fast(scene, due)
         lately = {item for item, at in self._too_fast_at.items() if due - at < SECOND_S}
-        if fast and is_too_large(scene.board, fast | lately, self._viewing):
+        framed = scene.frame.phase == Phase.SCAN or scene.frame.marked in fast
+        if fast and is_too_large(scene.board, fast | lately, self._viewing, framed):
             return max(self._rises[item][0] for item in fast) + SECOND_S + 1e-6
         return due
 
@@ -72,7 +78,7 @@ class FlashGuard:
         return {i for i, times in rises if len(times) == MAX_FLASHES and at - times[0] < SECOND_S}
 
     def _rising(self, scene: Scene) -> set[int]:
-        """The keys that get brighter."""
+        """The keys that get brighter, or darker on a light theme."""
         frame, before = scene.frame, self._last.frame if self._last else None
         brighter = {*frame.lit, frame.marked}
         if not frame.dim and (before is None or before.dim):

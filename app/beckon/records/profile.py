@@ -187,12 +187,37 @@ class TextSize(StrEnum):
     LARGEST = "largest"
 
 
+class Contrast(StrEnum):
+    """Each value names a theme of the board."""
+
+    DARK = "dark"
+    WHITE_ON_BLACK = "white-on-black"
+    YELLOW_ON_BLACK = "yellow-on-black"
+    BLACK_ON_WHITE = "black-on-white"
+
+
+class KeyColours(StrEnum):
+    """How a key shows whether it works an appliance, speaks, phones or opens a board."""
+
+    PLAIN = "plain"
+    TINTS = "tints"
+    STRIPES = "stripes"
+
+
 class Look(Settings):
     """How the patient's board is drawn. What is None follows their `Sight`."""
 
     text_size: TextSize | None = None
-    theme: str | None = None
-    coloured_keys: bool = True
+    theme: Contrast | None = None
+    key_colours: KeyColours | None = None
+
+    def for_sight(self, sight: Sight) -> tuple[TextSize, Contrast, KeyColours]:
+        reduced = sight == Sight.REDUCED
+        return (
+            self.text_size or (TextSize.LARGE if reduced else TextSize.USUAL),
+            self.theme or (Contrast.WHITE_ON_BLACK if reduced else Contrast.DARK),
+            self.key_colours or (KeyColours.STRIPES if reduced else KeyColours.TINTS),
+        )
 
 
 class Profile(Settings):

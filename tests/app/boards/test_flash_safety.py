@@ -1,4 +1,5 @@
 from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -45,6 +46,14 @@ def test_small_keys_add_up_within_ten_degrees():
     speller = load_boards("everyday").board("speller")
     assert not is_too_large(speller, {0, 35}, NEAR)
     assert is_too_large(speller, {0, 1, 6, 7}, NEAR)
+
+
+def test_a_framed_key_counts_whole():
+    def waited_s(phase):
+        scenes = [replace(each, frame=replace(each.frame, phase=phase)) for each in strobe(3.2)]
+        return check_schedule(scenes, Viewing(100))
+
+    assert waited_s(Phase.DARK) == 0 < waited_s(Phase.SCAN)
 
 
 def test_a_strobe_is_refused_with_the_reason_and_slowed_if_it_is_played_anyway():

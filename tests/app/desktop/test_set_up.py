@@ -2,14 +2,9 @@
 
 import shutil
 
-import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 
-from beckon.api import Frame, Phase, Scene
-from beckon.boards.flash_safety import lit_cm2
-from beckon.boards.shipped import load_boards
-from beckon.boards.viewing import Viewing
 from beckon.engine.events import ActionCompleted, SessionEnded
 from beckon.records.profile import MentalLock, PatientState
 from beckon.records.store import Store
@@ -112,20 +107,6 @@ def test_speech_has_a_test_button_and_what_is_spoken_is_learnt(returning):
     wait_until(lambda: returning.workspace.store.state(1).words)
     [report] = returning.seen(ActionCompleted)
     assert (report.choice.key.action.message, report.outcome.detail) == ("i", "")
-
-
-@pytest.mark.parametrize("board_id", ["home", "speller", "phrases"])
-def test_no_key_lights_more_than_the_flash_check_assumes(newcomer, board_id):
-    view, board = newcomer.patient_window, load_boards("everyday").board(board_id)
-    view.resize(1060, 600)
-
-    def pixels(lit):
-        view.show_scene(Scene(board, Frame(Phase.DARK, lit=lit)))
-        image = view.grab().toImage()
-        return np.frombuffer(image.constBits(), np.uint32).copy()
-
-    dark, limit = pixels(()), lit_cm2(board, Viewing(50, 1060, 600))  # a pixel to a centimetre
-    assert all(0 < (pixels((item,)) != dark).sum() < limit for item in range(len(board.keys)))
 
 
 def test_a_contact_check_is_not_taken_for_a_lost_signal(returning):

@@ -4,8 +4,16 @@ from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QFileDialog, QLineEdit, QListWidget, QListWidgetItem
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QFileDialog,
+    QLineEdit,
+    QListWidget,
+    QListWidgetItem,
+    QTabWidget,
+)
 
+from beckon.desktop.forms.look_form import LookForm
 from beckon.desktop.forms.patient_panels import (
     ErasePanel,
     ExportPanel,
@@ -20,7 +28,7 @@ from beckon.desktop.workspace import Workspace
 from beckon.errors import BeckonError
 from beckon.exports.erasing import consequences
 from beckon.exports.unpacking import look_at
-from beckon.records.profile import Control
+from beckon.records.profile import Control, Look, Sight
 from beckon_resources import tr
 from beckon_widgets.parts import STRETCH, button, card, column, label, restyle, row, scrolling
 from beckon_widgets.status import Banner, StatusLabel
@@ -50,6 +58,9 @@ class PatientsPage(Page):
         self._roster.setFixedWidth(300)
 
         self.form, self.problem, self._calibrated = ProfileForm(), Banner(), StatusLabel()
+        self.look, self.tabs = LookForm(), QTabWidget()
+        self.tabs.addTab(scrolling(column(self.form)), tr("Details"))
+        self.tabs.addTab(self.look, tr("Text size and colours"))
         self._heading = label(role="heading")
         self.new_button = button(tr("New patient"), self._new)
         self.archive_button = button("", self._archive)
@@ -63,7 +74,7 @@ class PatientsPage(Page):
             "",
             row(self._heading, STRETCH, self._calibrated),
             self.problem,
-            (scrolling(column(self.form)), 1),
+            (self.tabs, 1),
             row(*self._about_patient, STRETCH, self.discard_button, self.save_button),
         )
         self._hint = label(role="large", wrap=True)
@@ -75,6 +86,8 @@ class PatientsPage(Page):
         self.show_archived.toggled.connect(self._list_patients)
         self.list.itemSelectionChanged.connect(self._picked, Qt.ConnectionType.QueuedConnection)
         self.form.edited.connect(self._on_edit)
+        self.look.edited.connect(self._on_edit)
+        self.tabs.currentChanged.connect(self._preview)
         workspace.patient_chosen.connect(self._show_patient)
 
     def need(self) -> Need | None:
@@ -87,6 +100,7 @@ class PatientsPage(Page):
         patient, in_session = self.workspace.patient, self.connection.session is not None
         editing = self._adding or patient is not None
         self._list_patients()
+        self._preview()
         self._editor.setVisible(editing and not self.panel)
         self._hint.setVisible(not (editing or self.panel))
         self._hint.setText(
@@ -116,6 +130,13 @@ class PatientsPage(Page):
             self._calibrated.show_status(verdict_status(used.verdict)[0], words)
         else:
             self._calibrated.show_status(Level.NONE, tr("Not calibrated yet"))
+
+    def _preview(self) -> None:
+        if self.tabs.currentWidget() is self.look:
+            patient = self.workspace.patient
+            self.look.preview_for(
+                patient.profile if patient else None, Sight(self.form.sight.currentData())
+            )
 
     def _list_patients(self) -> None:
         words, current = self.search.text().casefold().split(), self.workspace.patient
@@ -149,7 +170,9 @@ class PatientsPage(Page):
 
     def _show_patient(self) -> None:
         self._adding = self._edited = False
-        self.form.show_profile(self.workspace.patient.profile if self.workspace.patient else None)
+        profile = self.workspace.patient.profile if self.workspace.patient else None
+        self.form.show_profile(profile)
+        self.look.show_look(profile.look if profile else Look())
         self.form.setEnabled(True)
         self.problem.hide()
         self.refresh()
@@ -162,6 +185,7 @@ class PatientsPage(Page):
             self._show_patient()
             self._adding = True
             self.search.clear()
+            self.tabs.setCurrentIndex(0)
             self.refresh()
             self.form.name.setFocus()
 
@@ -182,6 +206,7 @@ class PatientsPage(Page):
             return True  # it is being written
         try:
             profile = self.form.profile(patient.profile if patient else None)
+            profile = profile.changed(look=self.look.look())
         except BeckonError as error:
             self._refuse(str(error))
             return False

@@ -8,16 +8,15 @@ from PySide6.QtCore import QEvent, QPointF, Qt, QTimer
 from PySide6.QtGui import QKeyEvent, QMouseEvent
 
 from beckon.acquisition.acquisition import Acquisition
-from beckon.boards.board import BECKON, SOS, VIRTUAL_HOME, Board, Key
 from beckon.boards.frames import Phase, Scene
 from beckon.boards.shipped import load_boards
 from beckon.contracts.device import SimulatedDevice
 from beckon.desktop.bridge import QtConnection
-from beckon.engine.events import Appliances
+from beckon.desktop.patient.faces import faces_of, is_written_on
 from beckon.reports.words import source_badge
 from beckon.signals.stream import Source
 from beckon_resources import tr
-from beckon_widgets.key_grid import KeyFace, KeyGrid, Picture
+from beckon_widgets.key_grid import KeyGrid, Picture
 
 DWELL_MS = 400
 _MARKS = {Phase.CHOSEN: "chosen", Phase.FAILED: "failed"}
@@ -50,7 +49,7 @@ class BoardView(KeyGrid):
         self._scene: Scene | None = None
         self._pointed_at: int | None = None
         self._pointer: QPointF | None = None
-        self._pointer_leads = False
+        self._pointer_leads = self._typing = False
         self._dwell = QTimer(self, interval=DWELL_MS)
         self._dwell.timeout.connect(self._follow_pointer)
         self.setMouseTracking(True)
@@ -78,6 +77,7 @@ class BoardView(KeyGrid):
             patch=frame.patch,
             caption=scene.caption,
             news=scene.news,
+            typing=self._typing,
         )
         self.present(picture, at_once)
 
@@ -89,9 +89,11 @@ class BoardView(KeyGrid):
         at_home = not connection.session or connection.session.kind == "home"
         status = connection.status_line() if at_home else ""
         self.set_top_line(source_badge(connection.source), status, self._small_print)
+        self.set_look(connection.look)
         if self._scene:
-            board = self._scene.board
-            faces = faces_of(board, connection.appliances if at_home else None)
+            board, live = self._scene.board, connection.last_source == Source.LIVE
+            self._typing = is_written_on(board)
+            faces = faces_of(board, connection.appliances if at_home else None, live)
             for item in self._scene.barred:
                 faces[item] = replace(faces[item], state=tr("Look away first"), active=True)
             self.set_keys(board.rows, board.columns, faces, board.split)
@@ -142,23 +144,3 @@ class BoardView(KeyGrid):
 
         if self._connection.source == Source.SIMULATED and self._connection.session:
             self._connection.ask(command)
-
-
-def faces_of(board: Board, appliances: Appliances | None = None) -> list[KeyFace]:
-    """With `appliances`, each key shows its own one's state, or that it cannot be reached."""
-
-    def face(key: Key, cell: tuple[int, int]) -> KeyFace:
-        plain, action = KeyFace(key.label, key.icon, cell=cell, picture=key.picture), key.action
-        if not (action and appliances) or (action.output == BECKON and action != SOS):
-            return plain
-        appliance = appliances.get((action.output, action.target))
-        if key.contact is not None and not action.argument:
-            return replace(plain, state=tr("No number"), unavailable=True)
-        if not (appliance.reachable if appliance else action.output == VIRTUAL_HOME):
-            return replace(plain, state=tr("Unreachable"), unavailable=True)
-        # A channel, a room or a phrase has no state of its own.
-        if not appliance or action.message or (action.argument and key.contact is None):
-            return plain
-        return replace(plain, state=appliance.state, active=appliance.active)
-
-    return list(map(face, board.keys, board.cells()))
