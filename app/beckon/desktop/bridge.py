@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from beckon.clock import Clock
 from beckon.records.sessions import Sessions
 from beckon.session.connection import Attempted, Connection
+from beckon_widgets.board_style import BoardStyle
 
 STEP_MS = 100
 
@@ -25,6 +26,7 @@ class QtConnection(Connection):
         self._signals = signals = _Signals(parent)
         self.happened, self.changed = signals.happened, signals.changed
         self.attempted, self._timer = signals.attempted, QTimer(signals, interval=STEP_MS)
+        self.look = BoardStyle()  # the chosen patient's, for every view of their board
         super().__init__(sessions, clock, wake=signals.reported.emit)
 
     def drive(self, step: Callable[[], object]) -> None:
@@ -36,6 +38,11 @@ class QtConnection(Connection):
     def stop_driving(self) -> None:
         self._timer.stop()
         self._signals.reported.disconnect()
+
+    def set_look(self, look: BoardStyle) -> None:
+        if look != self.look:
+            self.look = look
+            self.changed_state()
 
     def changed_state(self) -> None:
         self.changed.emit()

@@ -18,6 +18,7 @@ from beckon.records.retention import apply_retention
 from beckon.records.store import Calibration, Patient, Store
 from beckon.session.home import HomeSession
 from beckon_resources import tr
+from beckon_widgets.board_style import BoardStyle
 from beckon_widgets.theme import Level
 
 DAY_MS = 24 * 3600 * 1000
@@ -49,6 +50,8 @@ class Workspace(QObject):
         self.fits.failed.connect(self.complain)
         self.presenter.warned.connect(self.warn)
         self.connection.happened.connect(self._follow)
+        self.patient_chosen.connect(self._share_look)
+        self.patients_changed.connect(self._share_look)
         self._daily = QTimer(self, interval=DAY_MS)
         self._daily.timeout.connect(self._tidy)
         self._daily.start()
@@ -124,6 +127,11 @@ class Workspace(QObject):
         self.home.close()
         for jobs in (self.lookups, self.searches, self.fits, self.disk):
             jobs.close()
+
+    def _share_look(self) -> None:
+        if self.patient:
+            profile = self.patient.profile
+            self.connection.set_look(BoardStyle(*profile.look.for_sight(profile.sight)))
 
     def _tidy(self) -> None:
         self.disk.run(self.store.sessions.recover)
