@@ -13,12 +13,12 @@ from PySide6.QtWidgets import QLineEdit, QListWidget, QMenu, QSpinBox, QWidget
 from beckon.boards.board import MAX_LABEL, Board, Key
 from beckon.boards.draft import MAX_SIDE, Cell, Draft, Sheet, fresh_id
 from beckon.desktop.editor.key_form import KeyForm
-from beckon.desktop.patient.board_view import faces_of
+from beckon.desktop.patient.faces import faces_of
 from beckon.desktop.workspace import Workspace
 from beckon.engine.events import Appliances
 from beckon.errors import BeckonError
 from beckon_resources import tr
-from beckon_widgets.key_grid import LIT, KeyGrid
+from beckon_widgets.key_grid import KeyGrid
 from beckon_widgets.parts import STRETCH, button, card, column, ignore_wheel, label, row
 from beckon_widgets.theme import NEUTRAL, SERIES
 
@@ -74,7 +74,7 @@ class Canvas(KeyGrid):
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             for cell in self._cells:
                 if cell == self._drop:
-                    painter.setPen(QPen(QColor(LIT), 2, Qt.PenStyle.DashLine))
+                    painter.setPen(QPen(QColor(SERIES[1]), 3, Qt.PenStyle.DashLine))
                 elif cell == self.cell:
                     painter.setPen(QPen(QColor(SERIES[0]), 4 if self.hasFocus() else 2))
                 elif cell not in filled:
@@ -196,6 +196,7 @@ class BoardEditor(QWidget):
         patient = self._workspace.patient
         people = patient.profile.contacts if patient else ()
         boards = self.draft.boards.with_contacts([(each.name, each.number) for each in people])
+        self.canvas.set_look(self._workspace.connection.look)
         self.canvas.show_board(boards.board(self.board_id), self._workspace.connection.appliances)
 
     def attempt(self, edit: Callable[[], object]) -> None:
