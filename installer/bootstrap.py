@@ -2,6 +2,7 @@
 
 python installer/bootstrap.py demo [ARGUMENTS]   open the demo (headless without a display)
 python installer/bootstrap.py test [ARGUMENTS]   run the tests
+python installer/bootstrap.py develop            only make .venv, with the tools for testing
 """
 
 import ctypes
@@ -138,6 +139,11 @@ def demo(arguments: list[str]) -> int:
     return subprocess.run([str(PYTHON), "-m", "beckon", "demo", *arguments]).returncode
 
 
+def develop(_: list[str]) -> int:
+    make_environment("[dev]")
+    return 0
+
+
 def namespace() -> list[str]:
     """The start of a command that runs the rest with no network but loopback, where possible."""
     setup = 'PATH="$PATH:/usr/sbin" ip link set lo up && BECKON_TEST_NAMESPACE=1 exec "$@"'
@@ -167,7 +173,7 @@ def test(arguments: list[str]) -> int:
 def main(arguments: list[str]) -> int:
     if sys.version_info < OLDEST_PYTHON:
         sys.exit(f"bootstrap: Beckon needs Python 3.11 or newer; this is {sys.version.split()[0]}.")
-    tasks = {"demo": demo, "test": test}
+    tasks = {"demo": demo, "test": test, "develop": develop}
     if not arguments or arguments[0] not in tasks:
         print(__doc__)
         return 0 if arguments in (["-h"], ["--help"]) else 2

@@ -8,6 +8,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from beckon import downloads
+
 if sys.platform == "linux" and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
@@ -15,6 +17,7 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 CORPUS = Path(__file__).parents[2] / "shared" / "corpus"
+USERS_DOWNLOADS = downloads.cache_folder()
 
 
 # Workers run side by side, and each would otherwise start a thread for every core.
@@ -41,11 +44,12 @@ def _own_screen():
 
 @pytest.fixture(scope="session", autouse=True)
 def _keep_off_the_users_things(tmp_path_factory):
-    """No test may touch the real data folder or keyring or, on Linux, the real speakers."""
+    """No test may touch the real data folder, cache or keyring or, on Linux, the real speakers."""
     folder = tmp_path_factory.mktemp("surroundings")
     (folder / "alsa.conf").write_text("pcm.!default { type null }")
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("BECKON_DATA", str(folder / "data"))
+        patch.setenv(downloads.VARIABLE, str(folder / "downloads"))
         patch.setenv("PYTHON_KEYRING_BACKEND", "keyring.backends.fail.Keyring")
         patch.setenv("XDG_CONFIG_HOME", str(folder / "config"))
         patch.setenv("ALSA_CONFIG_PATH", str(folder / "alsa.conf"))
@@ -73,6 +77,22 @@ def commands7():
         return CORPUS / "commands7" / f"sub-{person:02}_ses-{session}_run-{run}_eeg.bdf"
 
     return path
+
+
+@pytest.fixture
+def downloaded(monkeypatch, tmp_path_factory):
+    """`downloaded(name)` lets Beckon find that real download, and gives its folder, or skips."""
+    cache = tmp_path_factory.mktemp("downloads")
+    monkeypatch.setenv(downloads.VARIABLE, str(cache))
+
+    def lend(name):
+        (cache / name).mkdir(exist_ok=True)
+        for file in downloads.named(name).files:  # links, so that no test writes in the real cache
+            if not (link := cache / name / file.name).is_symlink():
+                link.symlink_to(USERS_DOWNLOADS.absolute() / name / file.name)
+        return downloads.find(name) or pytest.skip(f"needs `beckon download {name}`")
+
+    return lend
 
 
 @pytest.fixture

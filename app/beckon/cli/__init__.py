@@ -13,6 +13,7 @@ from beckon.cli import (
     decode,
     demo,
     doctor,
+    download,
     export,
     home,
     info,
@@ -38,6 +39,7 @@ COMMANDS = (
     export,
     patient,
     plugins,
+    download,
     doctor,
 )
 BAD_INPUT = 2
