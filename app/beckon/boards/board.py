@@ -6,6 +6,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from beckon.settings import Settings
+from beckon_resources import tr
 
 VIRTUAL_HOME = "virtual-home"
 ANY = "any"  # as an output: whichever one has the phone, voice or chair that `target` names
@@ -15,6 +16,8 @@ MAX_BOARDS = 200
 MAX_LABEL = 120
 MAX_MESSAGE = 4000
 MAX_PICTURE = 400_000
+MAX_RECORDING = 600_000
+MAX_RECORDINGS_MB = 30  # about an hour, which leaves room for pictures in a patient file
 
 
 class Action(Settings):
@@ -23,6 +26,9 @@ class Action(Settings):
     Beckon's own targets and their commands are `help` (on), `sleep` (on), `chair` (drive, lock),
     `text` (type `argument`, take suggested word number `argument`, erase, clear, speak) and
     `number` (type, erase, dial).
+
+    A voice plays the `recording` (an MP3 in base64) in place of the `message`, if it can. Copies
+    of an action share that text, so it makes boards no slower to copy or compare.
     """
 
     output: str = VIRTUAL_HOME
@@ -30,6 +36,7 @@ class Action(Settings):
     command: str = "toggle"
     argument: str = ""
     message: str = Field("", max_length=MAX_MESSAGE)  # words to speak or send
+    recording: str = Field("", max_length=MAX_RECORDING, repr=False, title="Recording")
 
 
 SOS = Action(output=BECKON, target="help", command="on")
@@ -38,9 +45,11 @@ SOS = Action(output=BECKON, target="help", command="on")
 class Key(Settings):
     """`icon` is a Material Design icon name. `opens` names the board to go to afterwards.
 
-    A key with `contact` takes its label and number from that contact of the patient. A `picture`
-    (a PNG in base64) takes the icon's place. With `confirm` unset, unlocking, calling and driving
-    ask for a confirming selection. An `urgent` phrase is followed by the offer of SOS.
+    A key with `contact` takes its label and number from that contact of the patient. It keeps its
+    own label only while the contact has the name in `label_for`, so "Mum" never calls another.
+
+    A `picture` (a PNG in base64) takes the icon's place. With `confirm` unset, unlocking, calling
+    and driving ask for a confirming selection. An `urgent` phrase is followed by the offer of SOS.
     """
 
     id: str
@@ -52,6 +61,11 @@ class Key(Settings):
     picture: str = Field("", max_length=MAX_PICTURE, title="Picture")
     confirm: bool | None = None
     urgent: bool | None = None
+    label_for: str = Field("", max_length=MAX_LABEL)
+
+    def label_as(self, contact: str) -> str:
+        """Its label while its contact has this name."""
+        return self.label if self.label_for == contact and self.label.strip() else contact
 
     @property
     def is_urgent(self) -> bool:
@@ -122,6 +136,13 @@ class BoardSet(Settings):
                 raise ValueError(f"key {key.id} opens {key.opens}, which is not a board")
         return self
 
+    @model_validator(mode="after")
+    def _recordings_fit(self) -> Self:
+        if sum(len(k.action.recording) for k in self.keys if k.action) > MAX_RECORDINGS_MB * 1e6:
+            words = tr("A patient's recordings can take at most {size} MB. Remove some first.")
+            raise ValueError(words.format(size=MAX_RECORDINGS_MB))
+        return self
+
     @property
     def home(self) -> Board:
         return self.boards[0]
@@ -146,7 +167,7 @@ class BoardSet(Settings):
             if key.contact is None or spare(key) or key.action is None:
                 return key
             name, number = contacts[key.contact]
-            return key.changed(label=name, action=key.action.changed(argument=number))
+            return key.changed(label=key.label_as(name), action=key.action.changed(argument=number))
 
         def fill(board: Board) -> Board:
             placed = list(zip(board.places or range(MAX_KEYS), board.keys, strict=False))

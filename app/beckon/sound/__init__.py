@@ -1,1 +1,1 @@
-"""Tunes and offline speech, free of Qt."""
+"""Tunes, offline speech and recorded phrases, free of Qt."""

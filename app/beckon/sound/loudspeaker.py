@@ -14,6 +14,23 @@ from beckon_resources import tr
 ANSWER_WITHIN_S = 15.0
 
 
+def start_sound_process() -> subprocess.Popen[bytes]:
+    return subprocess.Popen(
+        relaunch.command(relaunch.SOUND),
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+    )
+
+
+def sound_fault(answer: bytes) -> BeckonError:
+    reasons = {
+        b"no-portaudio": tr("PortAudio is not installed (libportaudio2)."),
+        b"no-device": tr("No sound card or speaker was found."),
+    }
+    return BeckonError(reasons.get(answer, tr("The sound system failed.")))
+
+
 class Loudspeaker:
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
@@ -27,20 +44,11 @@ class Loudspeaker:
             answer = self._ask(samples, rate_hz, wait)
         if answer != b"ok":
             self.close()
-            reasons = {
-                b"no-portaudio": tr("PortAudio is not installed (libportaudio2)."),
-                b"no-device": tr("No sound card or speaker was found."),
-            }
-            raise BeckonError(reasons.get(answer, tr("The sound system failed.")))
+            raise sound_fault(answer)
 
     def _ask(self, samples: NDArray[np.int16], rate_hz: int, wait: bool) -> bytes:
         with self._lock:
-            process = self._process = self._process or subprocess.Popen(
-                relaunch.command(relaunch.SOUND),
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.DEVNULL,
-            )
+            process = self._process = self._process or start_sound_process()
             watchdog = threading.Timer(ANSWER_WITHIN_S + len(samples) / rate_hz, process.kill)
             watchdog.start()
             answer = b""

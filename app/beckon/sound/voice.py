@@ -13,11 +13,16 @@ from beckon_resources import language, tr
 
 MAX_CHARACTERS = 1000
 USUAL_WORDS_A_MINUTE = 160
+Audio = tuple[NDArray[np.int16], int]
+"""Mono samples, and their rate in Hz."""
 
 
-def synthesise(
-    words: str, voice: str = "", words_a_minute: int = USUAL_WORDS_A_MINUTE
-) -> tuple[NDArray[np.int16], int]:
+def plain_text(words: str) -> str:
+    """Brackets would start phonemes, and \\x01 a command."""
+    return re.sub(r"[\x00-\x1f\[\]]", " ", words)
+
+
+def synthesise(words: str, voice: str = "", words_a_minute: int = USUAL_WORDS_A_MINUTE) -> Audio:
     """Mono samples and their rate in Hz. `voice` is one of espeak-ng's, or empty for Beckon's."""
     if len(words) > MAX_CHARACTERS:
         raise BeckonError(
@@ -27,8 +32,7 @@ def synthesise(
         )
     if not re.fullmatch(r"[\w+-]*", voice):
         raise BeckonError(tr("There is no voice called {voice}.").format(voice=voice))
-    # As input, words are never options. Brackets would start phonemes, and \x01 a command.
-    plain = re.sub(r"[\x00-\x1f\[\]]", " ", words) + " "
+    plain = plain_text(words) + " "  # as input, words are never options
     options = ["--stdout", "--stdin", "-b1", f"-v{voice or language()}", f"-s{words_a_minute}"]
     try:
         spoken = subprocess.run(

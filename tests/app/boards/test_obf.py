@@ -5,18 +5,22 @@ import json
 import zipfile
 from pathlib import Path
 
+import numpy as np
 import pytest
+import soundfile
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import beckon_resources
 from beckon.boards.board import SOS
+from beckon.boards.draft import Draft
 from beckon.boards.obf import package
 from beckon.boards.obf.exporting import export_board, export_set
 from beckon.boards.obf.importing import beside, import_boards
 from beckon.boards.routes import problems
 from beckon.boards.shipped import load_boards
 from beckon.errors import BeckonError
+from beckon.sound.recordings import audio_of, recording_of
 
 SAMPLES = Path(__file__).parents[4] / "shared/samples/obf"
 OWN = load_boards("everyday")
@@ -56,6 +60,40 @@ def test_shipped_boards_come_back_as_they_went(read, name):
     boards = load_boards(name)
     imported = read(export_set(boards))
     assert (imported.boards, imported.notes) == (boards, [])
+
+
+def test_recordings_and_a_contacts_own_label_go_out_and_come_back(read):
+    recording, draft = recording_of(np.int16(9000 * np.sin(np.arange(8000))), 16_000), Draft(OWN)
+    with draft.editing("talk") as sheet:
+        key = sheet.keys[0, 0]
+        sheet.keys[0, 0] = key = key.changed(action=key.action.changed(recording=recording))
+    with draft.editing("phone") as sheet:
+        sheet.keys[0, 0] = sheet.keys[0, 0].changed(label="Mum", label_for="Ann")
+    imported = read(content := export_set(draft.boards))
+    assert (imported.boards, imported.notes) == (draft.boards, [])
+    assert zipfile.ZipFile(io.BytesIO(content)).read("sounds/1.mp3") == base64.b64decode(recording)
+    assert read(export_board(draft.boards, "talk")).boards.keys[0] == key
+
+
+def test_another_programs_sounds(read):
+    soundfile.write(wav := io.BytesIO(), 0.2 * np.sin(np.arange(8000)), 8000, format="WAV")
+    data = f"data:audio/wav;base64,{base64.b64encode(wav.getvalue()).decode()}"
+    buttons = [{"sound_id": name} for name in ("inline", "listed", "far", "torn")]
+    buttons += [{"sound_id": "inline", "label": ""}, {"sound_id": "inline", "action": "+a"}]
+    sounds = [
+        {"id": "inline", "data": data},
+        {"id": "far", "url": "far.mp3"},
+        {"id": "torn", "data": data[:40]},
+    ]
+    manifest = {"root": "a.obf", "paths": {"sounds": {"listed": "s.wav"}}}
+    members = {"a.obf": board(*buttons, sounds=sounds), "s.wav": wav.getvalue()}
+    imported = read(zipped(members | {"manifest.json": manifest}))
+    actions = [key.action for key in imported.boards.keys[:6]]
+    assert [each.message for each in actions] == ["B0", "B1", "B2", "B3", "Recording", ""]
+    assert [bool(each.recording) for each in actions] == [True, True, False, False, True, False]
+    assert len(audio_of(actions[0].recording)[0]) == 24_000
+    assert [note.rpartition(": ")[2] for note in imported.notes[:3]] == ["B2", "B3", "B5"]
+    assert imported.cautions == []
 
 
 def test_one_board_goes_alone(read):

@@ -25,6 +25,11 @@ def say(words: str) -> Action:
     return Action(output=ANY, target="voice", command="say", message=words[:MAX_CHARACTERS])
 
 
+def speaks(action: Action) -> bool:
+    """Whether it is a plain phrase, with or without a recording."""
+    return action.changed(recording="") == say(action.message)
+
+
 def from_obf(name: str) -> Action | None:
     if name.startswith("+") and 1 < len(name) <= MAX_CHARACTERS:
         return _SPELLING[":space"].changed(argument=name[1:])
@@ -39,12 +44,12 @@ def from_extension(values: Json) -> Action | None:
         return None
     known = action.output != BECKON or action.command in _OWN.get(action.target, ())
     short = len(action.output + action.target + action.command + action.argument) <= MAX_CHARACTERS
-    return action if known and short else None
+    return action if known and short and not action.recording else None
 
 
 def to_obf(action: Action) -> Json:
     """The fields of a button that tell another program as much as it can understand."""
-    if action == say(action.message):
+    if speaks(action):
         return {"vocalization": action.message}
     names = {each: name for name, each in _SPELLING.items()}
     spelt = f"+{action.argument}"
@@ -55,7 +60,7 @@ def to_obf(action: Action) -> Json:
 def caution(key: Key, board: str) -> str:
     """What the clinician must know of an imported key, whose label may say anything at all."""
     action = key.action
-    if not action or action == say(action.message):
+    if not action or speaks(action):
         return ""
     if action.output == BECKON:
         real = action.command in ("drive", "dial")

@@ -8,7 +8,7 @@ import zipfile
 
 from beckon.boards.board import Board, BoardSet, Key
 from beckon.boards.obf.actions import to_obf
-from beckon.boards.obf.package import Json
+from beckon.boards.obf.package import Json, from_uri
 
 FORMAT = "open-board-0.1"
 
@@ -26,13 +26,18 @@ def export_set(boards: BoardSet) -> bytes:
         "ext_beckon_errands": boards.errands,
         "ext_beckon_order": list(paths),
     }
-    manifest = {"format": FORMAT, "root": paths[boards.home.id], "paths": {"boards": paths}}
+    sounds: dict[str, str] = {}
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as package:
-        package.writestr("manifest.json", _encoded(manifest))
         for board in boards.boards:
             values = _board(boards, board, paths) | (whole if board is boards.home else {})
+            for sound in values["sounds"]:  # as files, or a board of them would be too large
+                sound["path"] = sounds[sound["id"]] = f"sounds/{len(sounds) + 1}.mp3"
+                package.writestr(sound["path"], from_uri(sound.pop("data")))
             package.writestr(paths[board.id], _encoded(values))
+        listed = {"boards": paths, "sounds": sounds}
+        manifest = {"format": FORMAT, "root": paths[boards.home.id], "paths": listed}
+        package.writestr("manifest.json", _encoded(manifest))
     return content.getvalue()
 
 
@@ -58,7 +63,11 @@ def _board(boards: BoardSet, board: Board, paths: dict[str, str]) -> Json:
         "grid": {"rows": board.rows, "columns": board.columns, "order": order},
         "buttons": [_button(boards, name, key, paths) for name, key in named.items()],
         "images": [_image(name, key.picture) for name, key in named.items() if key.picture],
-        "sounds": [],
+        "sounds": [
+            _sound(name, key.action.recording)
+            for name, key in named.items()
+            if key.action and key.action.recording
+        ],
         "ext_beckon_id": board.id,
     }
 
@@ -68,13 +77,15 @@ def _button(boards: BoardSet, name: str, key: Key, paths: dict[str, str]) -> Jso
     if key.picture:
         button["image_id"] = name
     if key.action:
-        button |= to_obf(key.action)
+        button |= to_obf(key.action) | ({"sound_id": name} if key.action.recording else {})
     if key.opens:
         path = {"path": paths[key.opens]} if paths else {}
         button["load_board"] = {"id": key.opens, "name": boards.board(key.opens).title} | path
     own = key.model_dump(
-        include={"id", "icon", "action", "contact", "confirm", "urgent"}, exclude_none=True
-    )
+        include={"id", "icon", "action", "contact", "confirm", "urgent"},
+        exclude={"action": {"recording"}},
+        exclude_none=True,
+    ) | ({"label_for": key.label_for} if key.label_for else {})
     return button | {f"ext_beckon_{field}": value for field, value in own.items()}
 
 
@@ -82,3 +93,7 @@ def _image(name: str, picture: str) -> Json:
     width, height = struct.unpack(">II", base64.b64decode(picture)[16:24])  # PNG's header
     data = f"data:image/png;base64,{picture}"
     return {"id": name, "content_type": "image/png", "width": width, "height": height, "data": data}
+
+
+def _sound(name: str, recording: str) -> Json:
+    return {"id": name, "content_type": "audio/mpeg", "data": f"data:audio/mpeg;base64,{recording}"}

@@ -1,29 +1,56 @@
 """Imports an Open Board Format file: its boards, made safe, and notes on what cannot be used."""
 
-import base64
 import re
 from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
-from urllib.parse import unquote_to_bytes
 
-from beckon.boards.board import MAX_BOARDS, MAX_KEYS, MAX_LABEL, SOS, Action, BoardSet, Key
+from beckon.boards.board import (
+    MAX_BOARDS,
+    MAX_KEYS,
+    MAX_LABEL,
+    MAX_RECORDING,
+    MAX_RECORDINGS_MB,
+    SOS,
+    Action,
+    BoardSet,
+    Key,
+)
 from beckon.boards.draft import MAX_SIDE, Sheet, back_key, fresh_id, sos_key, with_boards
 from beckon.boards.obf import actions
 from beckon.boards.obf.actions import caution
-from beckon.boards.obf.package import MB, Json, Package, mapping, parse, sequence, text
+from beckon.boards.obf.package import MB, Json, Package, from_uri, mapping, parse, sequence, text
 from beckon.boards.routes import problems
 from beckon.errors import BeckonError
+from beckon.sound.recordings import to_recording
 from beckon.sound.voice import MAX_CHARACTERS
 from beckon_resources import tr
 
 ADDED_KEYS = 2  # room for SOS and Back
-MAX_PICTURES = 2000
+MAX_MEDIA = 2000  # pictures, and as many recordings
 MAX_PICTURE_TOTAL = 20 * MB
+MAX_RECORDING_TOTAL = MAX_RECORDINGS_MB * MB - MAX_RECORDING  # the last may go past it
 ToPicture = Callable[[bytes], str]
 """Makes a key's picture of an image file's content, or raises `BeckonError`."""
 NAMES_SHOWN = 8
+
+
+@dataclass
+class Media:
+    """A package's pictures or its sounds. `most` and `total` are characters as they are stored.
+
+    `outside`, `too_many` and `unreadable` are the headings of notes on those that are left out.
+    """
+
+    paths: Json
+    convert: Callable[[bytes], str]
+    most: int
+    outside: str
+    too_many: str
+    unreadable: str
+    read: dict[str, str] = field(default_factory=dict)
+    total: int = 0
 
 
 class Reader:
@@ -33,13 +60,27 @@ class Reader:
     """
 
     def __init__(self, package: Package, to_picture: ToPicture) -> None:
-        self._package, self._to_picture = package, to_picture
+        self._package = package
         self.sheets: list[Sheet] = []
         self.notes: dict[str, list[str]] = defaultdict(list)
         self.sources: list[Json] = []
         self._ids: dict[str, str | None] = {}
-        self._pictures: dict[str, str] = {}
-        self._picture_total = 0
+        self._pictures = Media(
+            package.images,
+            to_picture,
+            MAX_PICTURE_TOTAL,
+            tr("Pictures outside the file are not downloaded"),
+            tr("Pictures past the limits of size or number are left out"),
+            tr("Missing, unreadable or oversized pictures"),
+        )
+        self._sounds = Media(
+            package.sounds,
+            to_recording,
+            MAX_RECORDING_TOTAL,
+            tr("Sounds outside the file are not downloaded"),
+            tr("Sounds past the limits of size or number are left out"),
+            tr("Sounds that are missing, unreadable or too long are left out"),
+        )
         if not parse(package.read(package.root)):
             raise BeckonError(
                 tr("The first board is missing, or is not valid JSON in UTF-8. Export it again.")
@@ -83,25 +124,27 @@ class Reader:
 
     def _fill(self, sheet: Sheet, source: Json) -> None:
         buttons, images = _by_id(source.get("buttons")), _by_id(source.get("images"))
+        sounds = _by_id(source.get("sounds"))
         if source.get("strings"):
             self._note(tr("Translations are not used"), sheet.title)
         for down, line in enumerate(_order(source)):
             for across, name in enumerate(line):
                 button = None if name is None else buttons.pop(text(name), None)
-                if button and (key := self._key(button, images, sheet.id)):
+                if button and (key := self._key(button, images, sounds, sheet.id)):
                     sheet.add(key, (down, across))
                 elif name is not None and not button:
                     self._note(tr("Missing or repeated buttons leave gaps"), sheet.title)
         for button in buttons.values():
             self._note(tr("Buttons outside the grid are left out"), text(button.get("label")))
 
-    def _key(self, button: Json, images: dict[str, Json], board: str) -> Key | None:
+    def _key(
+        self, button: Json, images: dict[str, Json], sounds: dict[str, Json], board: str
+    ) -> Key | None:
         label, spoken = text(button.get("label")), text(button.get("vocalization"))
         if button.get("hidden") is True:
             self._note(tr("Hidden buttons are left out"), label)
             return None
         for heading, found in (
-            (tr("Sounds are not played"), text(button.get("sound_id"))),
             (tr("Web addresses are not opened"), button.get("url")),
             (
                 tr("Colours are not used"),
@@ -116,12 +159,23 @@ class Reader:
         link = mapping(button.get("load_board"))
         opens = self._link(link, label) if link else None
         opens = opens or (self.sheets[0].id if ":home" in names else None)
-        action = self._action(button, names, spoken or ("" if link else label))
+        sound, recording = text(button.get("sound_id")), ""
+        if sound:
+            recording = self._media(self._sounds, sounds.get(sound, {}), sound, board, label)
+        # A button may have only a picture and a sound, but a phrase needs words to fall back on.
+        recorded = (label.strip() or tr("Recording")) if recording else ""
+        action = self._action(button, names, spoken or recorded or ("" if link else label))
+        if recording and action and action.command == "say":
+            action = action.changed(recording=recording)
+        elif recording:
+            self._note(tr("Sounds are played only by buttons that speak"), label)
         if not (action or opens):
             self._note(tr("Buttons that would do nothing are left out"), label)
             return None
         contact, confirm = button.get("ext_beckon_contact"), button.get("ext_beckon_confirm")
-        image = text(button.get("image_id"))
+        image, picture = text(button.get("image_id")), ""
+        if image:
+            picture = self._media(self._pictures, images.get(image, {}), image, board, label)
         return Key(
             id=_own_id(button),
             label=(label or ("" if _own_id(button) else spoken))[:MAX_LABEL],
@@ -129,7 +183,8 @@ class Reader:
             action=action,
             opens=opens,
             contact=contact if type(contact) is int and 0 <= contact < MAX_KEYS else None,
-            picture=self._picture(images.get(image, {}), image, board, label) if image else "",
+            label_for=text(button.get("ext_beckon_label_for"))[:MAX_LABEL],
+            picture=picture,
             confirm=confirm if isinstance(confirm, bool) else None,
             urgent=urgent if isinstance(urgent := button.get("ext_beckon_urgent"), bool) else None,
         )
@@ -154,27 +209,27 @@ class Reader:
                 self._note(unsupported, name)
         return action if names or not words.strip() else actions.say(words)
 
-    def _picture(self, image: Json, name: str, board: str, label: str) -> str:
-        data = text(image.get("data"))
-        path = "" if data else text(image.get("path")) or text(self._package.images.get(name))
-        if not (data or path) and (image.get("url") or image.get("symbol")):
-            self._note(tr("Pictures outside the file are not downloaded"), label)
+    def _media(self, media: Media, listed: Json, name: str, board: str, label: str) -> str:
+        """The picture or recording that a board has `listed` under `name`, or nothing."""
+        data = text(listed.get("data"))
+        path = "" if data else text(listed.get("path")) or text(media.paths.get(name))
+        if not (data or path) and (listed.get("url") or listed.get("symbol")):
+            self._note(media.outside, label)
             return ""
         source = path or f"{board}:{name}"
-        full = self._picture_total > MAX_PICTURE_TOTAL or len(self._pictures) >= MAX_PICTURES
-        if full:
-            self._note(tr("Pictures past the limits of size or number are left out"), label)
+        if media.total > media.most or len(media.read) >= MAX_MEDIA:
+            self._note(media.too_many, label)
             return ""
-        if source not in self._pictures:
-            content = self._package.read(path) if path else _from_uri(data)
+        if source not in media.read:
+            content = self._package.read(path) if path else from_uri(data)
             try:
-                self._pictures[source] = self._to_picture(content) if content else ""
+                media.read[source] = media.convert(content) if content else ""
             except BeckonError:
-                self._pictures[source] = ""
-        if not (picture := self._pictures[source]):
-            self._note(tr("Missing, unreadable or oversized pictures"), label)
-        self._picture_total += len(picture)
-        return picture
+                media.read[source] = ""
+        if not (stored := media.read[source]):
+            self._note(media.unreadable, label)
+        media.total += len(stored)
+        return stored
 
 
 def _order(source: Json) -> list[list[object]]:
@@ -189,14 +244,6 @@ def _own_id(part: Json) -> str:
     """Other programs' ids are often the label, so only Beckon's are kept."""
     name = text(part.get("ext_beckon_id"))
     return name if re.fullmatch(r"\w[ -~]{0,199}", name) else ""
-
-
-def _from_uri(uri: str) -> bytes:
-    head, _, body = uri.partition(",")
-    try:
-        return base64.b64decode(body) if head.endswith(";base64") else unquote_to_bytes(body)
-    except ValueError:
-        return b""
 
 
 @dataclass(frozen=True)

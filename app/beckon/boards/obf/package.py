@@ -1,5 +1,6 @@
 """The members of an .obf or .obz file, read in memory and within limits."""
 
+import base64
 import io
 import json
 import re
@@ -7,6 +8,7 @@ import zipfile
 import zlib
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote_to_bytes
 
 from beckon.errors import BeckonError
 from beckon_resources import tr
@@ -45,8 +47,16 @@ def parse(content: bytes) -> Json:
         return {}
 
 
+def from_uri(uri: str) -> bytes:
+    head, _, body = uri.partition(",")
+    try:
+        return base64.b64decode(body) if head.endswith(";base64") else unquote_to_bytes(body)
+    except ValueError:
+        return b""
+
+
 class Package:
-    """`root` is the first board's path. `boards` and `images` give paths by id."""
+    """`root` is the first board's path. `boards`, `images` and `sounds` give paths by id."""
 
     def __init__(self, path: Path) -> None:
         with path.open("rb") as file:
@@ -56,6 +66,7 @@ class Package:
         self.root = "board.obf"
         self.boards: Json = {}
         self.images: Json = {}
+        self.sounds: Json = {}
         zipped = self._content.startswith(b"PK")
         if len(self._content) > (most := MAX_FILE if zipped else MAX_MEMBER):
             words = tr("The file is larger than {most} MB. Export fewer boards or pictures.")
@@ -93,6 +104,7 @@ class Package:
         manifest = parse(self.read("manifest.json"))
         paths = mapping(manifest.get("paths"))
         self.boards, self.images = mapping(paths.get("boards")), mapping(paths.get("images"))
+        self.sounds = mapping(paths.get("sounds"))
         found = [each.filename for each in members if each.filename.endswith(".obf")]
         self.root = text(manifest.get("root")) or (found[0] if len(found) == 1 else "")
         if not self.root:
