@@ -177,7 +177,7 @@ class HelpCall:
             escalation.urge()
         elif self.profile:
             self._escalation = Escalation(
-                self._outputs, self.profile, self._message, self._tried, self._clock, self._threaded
+                self._outputs, self.profile, self.message, self._tried, self._clock, self._threaded
             )
 
     def _stop(self) -> None:
@@ -229,7 +229,7 @@ class HelpCall:
         now = self._clock()
         self.entries.append(Entry(now, now - self._began, step, who, outcome))
 
-    def _message(self) -> str:
+    def message(self, cause: Cause | None = None) -> str:
         words = {
             Cause.SOS: tr("This is Beckon. {name} has called for help."),
             Cause.LOST_CONTROL: tr(
@@ -238,5 +238,5 @@ class HelpCall:
             Cause.NO_ANSWER: tr("This is Beckon. {name} does not answer. Please look in."),
             Cause.DRILL: tr("This is only a test of Beckon's call for help for {name}."),
         }
-        cause = next((each for each in words if each in self.causes), Cause.SOS)
+        cause = cause or next((each for each in words if each in self.causes), Cause.SOS)
         return words[cause].format(name=self.profile.name if self.profile else "")
