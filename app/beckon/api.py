@@ -40,6 +40,8 @@ from beckon.signals.recording import Flash, Recording, Span, count_markers
 from beckon.signals.sites import POSITIONS, site_named
 from beckon.signals.stream import Channel, Chunk, Flags, Floats, Role, Source, Stream
 from beckon.sound.loudspeaker import Loudspeaker
+from beckon.sound.patient_voice import PatientVoice
+from beckon.sound.piper import downloaded_voices
 from beckon.sound.voice import synthesise
 from beckon_resources import tr
 
@@ -87,6 +89,7 @@ __all__ = [
     "Output",
     "Packet",
     "Paradigm",
+    "PatientVoice",
     "Phase",
     "Presence",
     "Recording",
@@ -111,6 +114,7 @@ __all__ = [
     "bin_means",
     "count_markers",
     "cut_recording",
+    "downloaded_voices",
     "find_window",
     "grid_lines",
     "load_brainflow",

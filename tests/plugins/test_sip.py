@@ -10,19 +10,29 @@ import subprocess
 import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
 import pytest
 from scipy.signal import correlate, resample_poly
 
-from beckon.api import Action, Answer, BeckonError, Outcome, Status, synthesise
+from beckon.api import Action, Answer, BeckonError, Outcome, PatientVoice, Status, synthesise
+from beckon.boards.shipped import harmless_boards
+from beckon.downloads import DEFAULT_VOICE
+from beckon.engine.events import ActionCompleted
+from beckon.household.help_call import Cause
+from beckon.household.outputs import OutputManager
+from beckon.records.profile import Profile
+from beckon.sound import patient_voice, recordings
 from beckon_plugins.outputs import reconnecting
 from beckon_plugins.outputs.phone import line as phone_line
 from beckon_plugins.outputs.sip import Sip, output
 from beckon_plugins.outputs.sip import line as sip_line
 from beckon_plugins.outputs.sip.settings import SipSettings
+from beckon_plugins.outputs.speech import Speech
 from emulators.baresip import MICROPHONE_HZ, RATE_HZ, FarEnd, Provider, notes, patient_settings
+from puppet import Puppet
 from surroundings import need_program, wait_for
 
 MESSAGE = "Ann needs help."
@@ -89,7 +99,7 @@ def is_microphone(sound):
 
 def times_heard(sound, words):
     """By the best-heard fifth of a second of the words, since a busy machine drops packets."""
-    samples, rate = synthesise(words)
+    samples, rate = synthesise(words) if isinstance(words, str) else words
     spoken, size = resample_poly(samples.astype(float), RATE_HZ, rate), RATE_HZ // 5
     loudness = np.sqrt(correlate(sound**2, np.ones(size), "valid").clip(1e4))
     counts = []
@@ -185,6 +195,71 @@ def test_an_alert_is_heard_until_a_key_and_the_microphone_returns(open_phone, ca
     do(phone, "call", carer.address)
     carer.answer()
     assert hears_microphone(carer)
+
+
+def test_what_is_spelt_in_a_call_is_heard_there_and_then_the_room(open_phone, carer):
+    phone, speech = open_phone(), Speech(Speech.settings_model(words_a_minute=160))
+    patient = Puppet(household=OutputManager({"sip": phone, "speech": speech}))
+    do(phone, "call", carer.address)
+    patient.look()
+    letters = [f"letter-{each}" if each != " " else "space" for each in "i am cold"]
+    with contextlib.closing(speech):
+        patient.pick("home", "talk", "speller", *letters, "speak")  # while it only rings
+        assert patient.of(ActionCompleted)[-1].outcome == Outcome(
+            Status.NOT_CONFIRMED, "Said in the room, but not into the call"
+        )
+        carer.answer()
+        shows(phone, "In call")
+        patient.pick("speak")  # the text was kept
+        assert patient.of(ActionCompleted)[-1].outcome == Outcome(Status.DONE)
+    said = np.frombuffer((program(phone).folder / "said.wav").read_bytes()[44:], np.int16)
+    assert not said.any()
+    wait_for(lambda: is_microphone(carer.heard()[-RATE_HZ // 4 :]))
+    assert times_heard(carer.heard(), "i am cold") == 1
+    assert times_heard(carer.heard(), "Bring a cup of tea.") == 0
+    assert shown(phone).state == "In call"
+
+
+def test_a_recording_cuts_into_an_alert_which_then_goes_on(open_phone, carer, later):
+    phone, recording = open_phone(), recordings.recording_of(*synthesise("Suction", "en+f3"))
+    assert not phone.transmit("phone", *synthesise("Nobody is there"))
+    alert = later(do, phone, "alert", carer.address)
+    carer.answer()
+    shows(phone, "In call")
+    [audio] = PatientVoice().say("Other words", recording)
+    assert phone.transmit("phone", *audio)
+    before = len(carer.heard())
+    wait_for(lambda: len(carer.heard()) > before + 2.5 * RATE_HZ)
+    assert times_heard(carer.heard(), audio) == times_heard(carer.heard()[before:], MESSAGE) == 1
+    cut_off = later(phone.transmit, "phone", np.zeros(20 * RATE_HZ, np.int16), RATE_HZ)
+    carer.press()
+    assert alert.result() == Outcome(Status.DONE, "Acknowledged")
+    assert cut_off.result() is False
+
+
+def test_an_alert_is_made_ahead_in_the_real_natural_voice(carer, later, tmp_path, downloaded):
+    if not find_spec("piper"):
+        pytest.skip("needs the extra `voice`")
+    downloaded(DEFAULT_VOICE)
+    outputs = [
+        {"name": "sip", "settings": patient_settings(tmp_path)},
+        {"name": "speech", "settings": {"natural_voice": DEFAULT_VOICE}},
+    ]
+    profile = Profile(name="Zoë", home={"outputs": outputs, "boards": harmless_boards(2)})
+    with contextlib.closing(OutputManager(profile=profile)) as household:
+        household.open()
+        phone, message = household.outputs["sip"], household.help.message(Cause.SOS)
+        wait_for(lambda: "Zoë has called for help." in household.voice._made, 120)
+        [natural] = household.voice.say(message)
+        phone.test()
+        alert = later(do, phone, "alert", carer.address, message)
+        carer.answer()
+        wait_for(lambda: len(carer.heard()) > 3 * RATE_HZ)
+        assert times_heard(carer.heard(), natural) == 1
+        assert times_heard(carer.heard(), message) == 0
+        carer.press()
+        assert alert.result().status == Status.DONE
+    assert "piper" not in sys.modules
 
 
 def test_an_answer_without_a_key_is_not_confirmed(open_phone, carer, later):
@@ -362,7 +437,9 @@ def test_the_way_back_through_a_router_is_kept_open(open_phone, network, monkeyp
 
 def test_off_while_the_speech_is_made_rings_nobody(open_phone, carer, monkeypatch):
     phone = open_phone()
-    monkeypatch.setattr(output, "synthesise", lambda words: do(phone, "off") and synthesise(words))
+    monkeypatch.setattr(
+        patient_voice, "synthesise", lambda *words: do(phone, "off") and synthesise(*words)
+    )
     assert do(phone, "alert", carer.address) == Outcome(Status.FAILED, "Cancelled")
     assert carer.calls == 0
 

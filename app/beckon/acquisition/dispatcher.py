@@ -2,15 +2,16 @@
 
 from concurrent.futures import Future
 from dataclasses import dataclass
+from functools import partial
 
 from beckon.background import start
-from beckon.boards.board import ANY, SOS, Action
+from beckon.boards.board import ANY, SOS, VIRTUAL_HOME, Action
 from beckon.contracts.output import Outcome, Status
 from beckon.decoding.evidence import Motion
 from beckon.engine.events import ActionCompleted, ActionRequested, Event, Fault, Selection
-from beckon.errors import describe
+from beckon.errors import BeckonError, describe
 from beckon.household.help_call import Cause, Ending
-from beckon.household.outputs import OutputManager
+from beckon.household.outputs import Address, OutputManager
 from beckon.signals.stream import Source
 from beckon_resources import tr
 
@@ -49,8 +50,10 @@ class Dispatcher:
             answer = start(lambda: Outcome(Status.FAILED, refusal), threaded=False)
         else:
             output = self._household.outputs[name]
-            answer = start(lambda: output.perform(action), self._threaded)
-            self._latest[name, target], patience_s = answer, output.patience_s(action)
+            work, patience_s = partial(output.perform, action), output.patience_s(action)
+            if action.command == "say" and (phone := self._phone_in_call()):
+                work, patience_s = partial(self._say_in_call, action, phone), MAX_PATIENCE_S
+            answer = self._latest[name, target] = start(work, self._threaded)
         self._sent.append(_Sent(order.choice, answer, now + min(patience_s, MAX_PATIENCE_S)))
 
     def drive(self, motion: Motion) -> None:
@@ -78,6 +81,32 @@ class Dispatcher:
             alarm.end(Ending.CANCELLED)
             return Outcome(Status.DONE, tr("Cancelled"))
         return alarm.call(Cause.SOS, remote=self._household.is_real(self._source))
+
+    def _phone_in_call(self) -> Address | None:
+        """A real one, and only for a live patient. Not while it only rings here."""
+        route = self.survey.routes.get((ANY, "phone"))
+        if not route or self._household.outputs[route[0]].virtual:
+            return None
+        phone = self.survey.appliances[route]
+        reached = phone.active and not phone.caller and self._household.is_real(self._source)
+        return route if reached else None
+
+    def _say_in_call(self, action: Action, phone: Address) -> Outcome:
+        """In the room too. It is done only if the caller got all of it, so spelt text is kept."""
+        outputs = self._household.outputs
+        aloud = start(lambda: outputs[action.output].perform(action), self._threaded)
+        try:
+            parts = self._household.voice.say(action.message, action.recording)
+            sent = all(outputs[phone[0]].transmit(phone[1], *audio) for audio in parts)
+        except BeckonError:
+            sent = False
+        worked = not aloud.exception() and aloud.result().status == Status.DONE
+        if worked and action.output != VIRTUAL_HOME:
+            missed = Outcome(Status.NOT_CONFIRMED, tr("Said in the room, but not into the call"))
+            return aloud.result() if sent else missed
+        if sent:
+            return Outcome(Status.DONE, tr("Said only into the call"))
+        return Outcome(Status.FAILED, tr("No sound"))
 
     def _refusal(self, action: Action) -> str | None:
         output = self._household.outputs.get(action.output)

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from beckon.boards.board import Action
 from beckon.contracts.plugin import Plugin, SettingsT
 from beckon.decoding.evidence import Motion
+from beckon.sound.patient_voice import PatientVoice
 
 LEASE_S = 0.3  # a chair's receiver stops this long after the last move that it was sent
 
@@ -83,7 +84,7 @@ class Appliance:
     | control | never | none: only its `offers` |
     | sensor | it detects something | none |
     | notifier | never | notify, with `message` |
-    | voice | speaking | say, with `message` |
+    | voice | speaking | say, with `message` and perhaps a `recording` |
     | phone | in any call | call, alert and text, with the number as `argument`; answer; off |
     | chair | moving | none: see `Output.drive` |
 
@@ -118,6 +119,8 @@ class Output(Plugin[SettingsT], ABC):
     """A command is never queued for later or sent twice: while unreachable, it fails at once."""
 
     virtual: ClassVar[bool] = False  # true only if nothing in the real world can change
+    # An output that sets its own lends it to the others, so that a phone speaks as the patient.
+    patient_voice = PatientVoice()
 
     def open(self) -> None:
         """Return at once. Connect in the background, and again after any loss, until `close`."""

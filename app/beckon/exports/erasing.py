@@ -8,6 +8,7 @@ from beckon.exports.travelling import identity_setting
 from beckon.exports.unpacking import staging_folder
 from beckon.records.sessions import State
 from beckon.records.store import Calibration, Patient, Store
+from beckon.sound.piper import remove_leftovers
 from beckon_resources import tr
 
 
@@ -57,6 +58,7 @@ def erase_patient(store: Store, patient: Patient, stop_autostart: Callable[[], o
                 shutil.rmtree(session.recording.parent)
         for reference in store.references(patient.id):
             store.vault.forget(reference)
+        remove_leftovers()
         _delete_rows(store, patient.id, calibrations)
         store.database.purge_backups()
 

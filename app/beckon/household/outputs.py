@@ -3,17 +3,18 @@
 import logging
 from collections.abc import Callable, Mapping
 from concurrent import futures
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
 from beckon.background import start
 from beckon.boards.board import ANY, SOS, VIRTUAL_HOME, Action
+from beckon.boards.shipped import load_boards
 from beckon.clock import Clock, RealTime
 from beckon.contracts.output import Appliance, Output, Presence
 from beckon.errors import BeckonError, describe
-from beckon.household.help_call import Ending, HelpCall
+from beckon.household.help_call import Cause, Ending, HelpCall
 from beckon.household.numbers import same_number
 from beckon.records.profile import Profile
 from beckon.records.vault import is_reference
@@ -85,10 +86,25 @@ class OutputManager:
         self._real = {name: output for name, output in self.outputs.items() if not output.virtual}
         self.help = HelpCall(self._real, profile, clock or RealTime(), threaded)
         self._threaded = threaded
+        voices = (output.patient_voice for output in self.outputs.values())
+        self.voice = next(
+            (v for v in voices if v is not Output.patient_voice), Output.patient_voice
+        )
 
     def open(self) -> None:
+        self.prepare_speech()
         for name in self.outputs.keys() - {choice.name for choice in self._locked}:
             self._open(name)
+
+    def prepare_speech(self) -> None:
+        """Has the calls for help and the keys' phrases made ahead. Returns at once."""
+        if not (self.voice.natural and (profile := self.help.profile)):
+            return
+        self.voice.prepare([*map(self.help.message, Cause), tr("Press any key if you are coming.")])
+        with suppress(BeckonError):  # a set that is not here is reported when home mode starts
+            keys = (profile.home.boards or load_boards(profile.control.board)).keys
+            actions = [key.action for key in keys if key.action and not key.action.recording]
+            self.voice.prepare(each.message for each in actions if each.command == "say")
 
     def unlock(self, reveal: Callable[[str], str]) -> None:
         """Opens the outputs whose passwords the keyring would not give before, if it now does."""
@@ -103,7 +119,10 @@ class OutputManager:
 
     def _open(self, name: str) -> None:
         try:
-            self.outputs[name].open()
+            output = self.outputs[name]
+            if output.patient_voice is Output.patient_voice:
+                output.patient_voice = self.voice
+            output.open()
         except Exception as error:
             self._broken = self._broken | {name: describe(error)}
 

@@ -40,7 +40,7 @@ def test_with_no_display_it_reports_everything_as_json_whatever_a_plugin_does(
     found = by_name(CheckFinding(**each) for each in json.loads(capfd.readouterr().out))
     for name in ("python", "libraries", "qt", "brainflow", "lsl", "data"):
         assert found[name].status == "ok", found[name]
-    assert {"data-space", "secrets", "sound", "espeak-ng", "baresip"} <= set(found)
+    assert {"data-space", "secrets", "sound", "espeak-ng", "voice", "baresip"} <= set(found)
     assert found["screen"].status == found["awake"].status == "skipped"
     assert str(tmp_path / "data") in found["data"].detail
     assert "no driver" in found["plugin:a-noisy"].detail

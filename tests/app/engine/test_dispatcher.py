@@ -7,6 +7,7 @@ from beckon.api import Action, Appliance, Outcome, Output, Settings, Source, Sta
 from beckon.engine.events import ActionCompleted, ActionRequested, Fault, Selection
 from beckon.household.outputs import OutputManager
 from made_up import of_kind
+from surroundings import need_program
 
 ACTION = Action(output="hub", target="door")
 
@@ -50,6 +51,57 @@ def test_only_a_live_patient_is_given_the_real_phone(source):
     hub = Hub()
     sent(hub, Action(output="any", target="phone", command="call", argument="1"), source)
     assert [action.target for action in hub.performed] == ["line"] * (source == Source.LIVE)
+
+
+class InCall(Hub):
+    """Like a modem, it can play nothing into its call, unless it `carries` sound."""
+
+    def __init__(self, carries):
+        super().__init__()
+        self.carries, self.offered = carries, 0
+
+    def appliances(self):
+        return [Appliance("line", "phone", "In call", True)]
+
+    def transmit(self, phone, samples, rate_hz):
+        self.offered += len(samples)
+        return self.carries
+
+
+class Room(Hub):
+    virtual = True
+
+    def appliances(self):
+        return [Appliance("voice", "voice", "", False)]
+
+
+@pytest.mark.parametrize(
+    ("source", "carries", "room", "outcome"),
+    [
+        (Source.LIVE, True, Room(), Outcome(Status.DONE)),
+        (Source.LIVE, True, None, Outcome(Status.DONE, "Said only into the call")),
+        (Source.LIVE, True, Room(lambda: 1 / 0), Outcome(Status.DONE, "Said only into the call")),
+        (
+            Source.LIVE,
+            False,
+            Room(),
+            Outcome(Status.NOT_CONFIRMED, "Said in the room, but not into the call"),
+        ),
+        (Source.LIVE, False, None, Outcome(Status.FAILED, "No sound")),
+        (Source.SIMULATED, True, Room(), Outcome(Status.DONE)),
+        (Source.REPLAYED, True, Room(), Outcome(Status.DONE)),
+    ],
+)
+def test_only_a_live_patient_speaks_into_a_call_and_is_told_how_it_went(
+    source, carries, room, outcome
+):
+    need_program("espeak-ng")
+    outputs = {"phone": (phone := InCall(carries))} | ({"room": room} if room else {})
+    dispatcher = Dispatcher(OutputManager(outputs), source, threaded=False)
+    say = Action(output="any", target="voice", command="say", message="Yes")
+    dispatcher.send(ActionRequested(Selection(0, 0), say), 0)
+    assert [report.outcome for report in dispatcher.collect(0)] == [outcome]
+    assert bool(phone.offered) == (source == Source.LIVE)
 
 
 def test_a_phone_that_is_down_is_never_replaced_by_the_practice_one():

@@ -10,11 +10,13 @@ import re
 import shlex
 import shutil
 import tempfile
+import time
 from contextlib import closing, suppress
 from pathlib import Path
 
 from beckon import __version__
 from beckon.cli.checks.finding import CheckFinding, CheckStatus, Findings, Request
+from beckon.downloads import DEFAULT_VOICE
 from beckon.errors import BeckonError, describe
 from beckon.signals.brainflow_library import load_brainflow
 from beckon_resources import tr
@@ -209,6 +211,51 @@ def sound(request: Request) -> Findings:
     except BeckonError as error:
         remedy = tr("Install the package espeak-ng. Spoken cues and the patient's voice need it.")
         yield CheckFinding("espeak-ng", CheckStatus.WARNING, describe(error), remedy)
+
+
+def voice(request: Request) -> Findings:
+    """The patient's natural voice, or else the first that was downloaded."""
+    from beckon.sound.patient_voice import START_S
+    from beckon.sound.piper import Piper, downloaded_voices, piper_command
+
+    def found(status: CheckStatus, words: str, remedy: str = "") -> CheckFinding:
+        return CheckFinding("voice", status, words, remedy)
+
+    chosen = _natural_voice_of(request)
+    try:
+        piper_command()
+        if not (name := chosen or next(iter(downloaded_voices()), "")):
+            remedy = tr("In a terminal, run: {command}")
+            command = f"beckon download {DEFAULT_VOICE}"
+            words = tr("Piper is here, but no natural voice has been downloaded.")
+            yield found(CheckStatus.WARNING, words, remedy.format(command=command))
+            return
+        with closing(Piper(name)) as piper:
+            piper.speak(tr("Yes"))
+            began = time.monotonic()
+            piper.speak(tr("This is how I will sound."))
+            seconds = time.monotonic() - began
+    except BeckonError as error:
+        yield found(
+            CheckStatus.FAILED if chosen else CheckStatus.WARNING,
+            f"{tr('Only the plain voice can speak.')} {describe(error)}",
+            tr("Install Piper and a voice (see docs/voice.md), and choose it under Appliances."),
+        )
+        return
+    words = tr("{voice} made a sentence in {seconds:.2f} s.").format(voice=name, seconds=seconds)
+    if seconds > START_S:
+        remedy = tr("What is not made ahead may come in the plain voice. Choose a smaller voice.")
+        yield found(CheckStatus.WARNING, words, remedy)
+    else:
+        yield found(CheckStatus.OK, words)
+
+
+def _natural_voice_of(request: Request) -> str:
+    if request.patient is None:
+        return ""
+    outputs = request.store().find_patient(request.patient).profile.home.outputs
+    settings = next((each.settings for each in outputs if each.name == "speech"), {})
+    return str(settings.get("natural_voice", "")).strip()
 
 
 def baresip(request: Request) -> Findings:

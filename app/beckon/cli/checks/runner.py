@@ -34,6 +34,7 @@ CHECKS = {
     "data": Check("computer:data"),
     "secrets": Check("computer:secrets"),
     "sound": Check("computer:sound"),
+    "voice": Check("computer:voice", 180, alone=True),
     "baresip": Check("computer:baresip"),
     "serial": Check("computer:serial_ports"),
     "awake": Check("screen:awake"),

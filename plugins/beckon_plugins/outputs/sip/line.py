@@ -25,8 +25,10 @@ REPLY_S = 5.0
 MAX_MESSAGE_BYTES = 999_999
 KEEP_ALIVE_S = 20.0  # a router may forget the way back to us after 30 s
 UNREGISTERED_S = 120.0  # then it starts afresh, for baresip's own waits grow to half an hour
-TAIL_S = 30  # of silence after a greeting, since baresip hangs up at the end of a file
-SPEECH = "aufile,speech.wav"
+TAIL_S = 30  # of silence after speech, since baresip hangs up at the end of a file
+SPEECH = "aufile,speech.wav"  # a call for help, or a greeting
+SAID = "aufile,said.wav"  # what the patient says
+ECHO_S = 0.5  # the microphone stays off for this long, while the room's loudspeaker finishes
 
 # Its input closes only when Beckon dies, however that happens. It then clears up for us.
 _GUARD = 'read -r _; kill "$1"; sleep 1; kill -9 "$1"; rm -r -- "$2"'
@@ -211,7 +213,8 @@ class SipLine(Line):
         self.registration = ""  # OK, ERR, or nothing before the provider's first reply
         self._ready_at = self._kept_alive = time.monotonic()
         self._devices = {"ausrc": NO_MICROPHONE, "auplay": NO_SPEAKER}
-        self._greeting_s = self._greeted_at = 0.0
+        self._usual = NO_MICROPHONE, NO_SPEAKER  # of this call, between greeting and speaking
+        self._greeting_s = self._greeted_at = self._said_at = 0.0
         baresip.on_event = self._heard
 
     @property
@@ -233,11 +236,11 @@ class SipLine(Line):
         self._listen()
         if not (call := self.live_call):
             self._use(NO_MICROPHONE, NO_SPEAKER)
-        elif call.answered and not call.outgoing:  # no sooner can its devices be changed
-            greeting = time.monotonic() < self._greeted_at
-            source = SPEECH if greeting else self._settings.microphone
-            # A caller who was greeted can still press a key, with no sound card here.
-            if not self._use(source, self._settings.speaker) and not self._greeting_s:
+        elif call.answered:  # no sooner can its devices be changed
+            now, (source, player) = time.monotonic(), self._usual
+            source = SAID if now < self._said_at else SPEECH if now < self._greeted_at else source
+            # With no sound card here, a caller can still hear the patient and press a key.
+            if not self._use(source, player) and not (self._greeting_s or self._said_at):
                 self.hang_up()
 
     def check(self) -> None:
@@ -246,37 +249,55 @@ class SipLine(Line):
 
     def dial(self, number: str, speech: bytes | None, give_up: Callable[[], bool]) -> None:
         call = self.call
+        self._greeting_s = self._said_at = 0.0
+        self._usual = self._settings.microphone, self._settings.speaker
         if speech:
-            self._store(speech)
-            self._use(SPEECH, NO_SPEAKER)
-        else:
-            self._use(self._settings.microphone, self._settings.speaker)
+            self._store(SPEECH, speech)
+            self._usual = SPEECH, NO_SPEAKER
+        self._use(*self._usual)
         if not self._baresip.ask("dial", number).get("ok") and call:
             call.move_to(Stage.FAILED)
 
     def answer(self, speech: bytes | None) -> None:
-        self._greeting_s = self._store(speech) - TAIL_S if speech else 0.0
+        self._greeting_s = self._store(SPEECH, speech) - TAIL_S if speech else 0.0
+        self._usual, self._said_at = (self._settings.microphone, self._settings.speaker), 0.0
         self._devices.clear()  # it may have come in with the devices of the call before
         self._baresip.ask("accept")
 
     def hang_up(self) -> None:
         self._baresip.ask("hangup")
 
-    def _store(self, speech: bytes) -> float:
+    def say(self, speech: bytes, silence: bytes) -> bool:
+        """Starts to send a WAV file in the call. A message that it cuts starts again afterwards.
+
+        baresip reads a file whole as it opens it, so `silence` at once takes its place on disk.
+        """
+        seconds = self._store(SAID, speech) - TAIL_S
+        self._devices.pop("ausrc", None)
+        opened = self._open("ausrc", SAID)
+        self._store(SAID, silence)
+        now = time.monotonic()
+        self._said_at = now + (seconds + ECHO_S if opened else 0)
+        if now < self._greeted_at:
+            self._greeted_at = self._said_at + self._greeting_s
+        return opened
+
+    def _store(self, device: str, speech: bytes) -> float:
         """Returns its length in seconds."""
-        (self._baresip.folder / SPEECH.partition(",")[2]).write_bytes(speech)
+        (self._baresip.folder / device.partition(",")[2]).write_bytes(speech)
         with wave.open(io.BytesIO(speech)) as sound:
             return float(sound.getnframes() / sound.getframerate())
 
     def _use(self, source: str, player: str) -> bool:
         """For the call under way, and for the next. False if a device would not open."""
-        opened = True
-        for command, device in (("ausrc", source), ("auplay", player)):
-            if self._devices.get(command) != device:
-                self._devices[command] = device
-                reply = self._baresip.ask(command, device)
-                opened &= bool(reply.get("ok")) and "failed to" not in str(reply.get("data"))
-        return opened
+        return self._open("ausrc", source) & self._open("auplay", player)
+
+    def _open(self, command: str, device: str) -> bool:
+        if self._devices.get(command) == device:
+            return True
+        self._devices[command] = device
+        reply = self._baresip.ask(command, device)
+        return bool(reply.get("ok")) and "failed to" not in str(reply.get("data"))
 
     def _keep_alive(self) -> None:
         """baresip has no keep-alive unless the provider supports RFC 5626. Any reply will do."""

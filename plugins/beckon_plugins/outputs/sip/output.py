@@ -7,6 +7,7 @@ import wave
 from contextlib import closing
 
 import numpy as np
+from numpy.typing import NDArray
 
 from beckon.api import BeckonError, Floats, synthesise, tr
 from beckon_plugins.outputs.phone.numbers import SIP_ADDRESS, clean_number
@@ -25,6 +26,8 @@ REGISTER_S = 15.0
 REGISTER_AGAIN_S = 30.0  # providers block an address that keeps trying a wrong password
 CHARACTERS_A_SECOND = 10  # slower than the voice speaks
 PAUSE = np.zeros(RATE_HZ // 2)
+TAIL = np.zeros(TAIL_S * RATE_HZ)
+LEAD = np.zeros(RATE_HZ // 10)  # for the other end to take up the new stream
 
 log = logging.getLogger(__name__)
 
@@ -42,6 +45,7 @@ class Sip(Phone[SipSettings, SipLine]):
 
     def open(self) -> None:
         self._not_before, self._proven = 0.0, False
+        self.patient_voice.prepare([tr("Press any key to confirm.")])
         super().open()
 
     def test(self) -> None:
@@ -76,7 +80,7 @@ class Sip(Phone[SipSettings, SipLine]):
 
     def speech(self, message: str) -> bytes | None:
         try:
-            once = np.r_[_spoken(message), _spoken(tr("Press any key to confirm."))]
+            once = np.r_[self._spoken(message), self._spoken(tr("Press any key to confirm."))]
         except BeckonError:
             log.warning("A call for help has no speech, so it carries the microphone.")
             return None
@@ -86,10 +90,30 @@ class Sip(Phone[SipSettings, SipLine]):
 
     def greeting(self, message: str) -> bytes | None:
         try:
-            return _wav(np.r_[_spoken(message), PAUSE, PAUSE, np.zeros(TAIL_S * RATE_HZ)])
+            return _wav(np.r_[self._spoken(message), PAUSE, PAUSE, TAIL])
         except BeckonError:
             log.warning("A call is answered without its message.")
             return None
+
+    def transmit(self, phone: str, samples: NDArray[np.int16], rate_hz: int) -> bool:
+        sound = np.r_[LEAD, _narrowed(samples, rate_hz)]
+        try:
+            with self.using_line() as line:
+                line.poll()
+                call = line.live_call
+                if not (call and call.answered and line.say(_wav(np.r_[sound, TAIL]), _wav(TAIL))):
+                    return False
+        except OSError:
+            return False
+        self._wait(call, lambda: False, (len(sound) + len(LEAD)) / RATE_HZ)
+        return call.live
+
+    def _spoken(self, words: str) -> Floats:
+        try:
+            parts = list(self.patient_voice.say(words))
+        except BeckonError:  # a call for help must not depend on the patient's settings
+            parts = [synthesise(words)]
+        return np.concatenate([PAUSE, *(_narrowed(*audio) for audio in parts)])
 
     def _register(self, line: SipLine) -> bool:
         """False if the output was closed first."""
@@ -104,11 +128,10 @@ class Sip(Phone[SipSettings, SipLine]):
         return True
 
 
-def _spoken(words: str) -> Floats:
+def _narrowed(samples: NDArray[np.int16], rate_hz: int) -> Floats:
     from scipy.signal import resample_poly
 
-    samples, rate_hz = synthesise(words)
-    return np.concatenate([PAUSE, resample_poly(samples.astype(float), RATE_HZ, rate_hz)])
+    return np.asarray(resample_poly(samples.astype(float), RATE_HZ, rate_hz))
 
 
 def _wav(samples: Floats) -> bytes:
