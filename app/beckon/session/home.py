@@ -90,6 +90,7 @@ class HomeSession:
         if before := self.patient:
             self._outputs_changed |= before.profile.home.outputs != patient.profile.home.outputs
         self.patient, self.household.help.profile = patient, patient.profile
+        self.household.prepare_speech()
         if before and patient.profile.flashes_barred and not before.profile.flashes_barred:
             self._bar_flashes()
         self._survey()
@@ -356,6 +357,7 @@ class HomeSession:
                 self._offer_direct_call(detectable)
             case ev.Composed(text):
                 self._remember(text=text)
+                self.household.voice.expect(text)
             case ev.Said(history):
                 self._remember(words=history)
             case ev.LockTried(opened):
