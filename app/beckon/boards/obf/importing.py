@@ -163,7 +163,7 @@ class Reader:
         if sound:
             recording = self._media(self._sounds, sounds.get(sound, {}), sound, board, label)
         # A button may have only a picture and a sound, but a phrase needs words to fall back on.
-        recorded = (label.strip() or tr("Recording")) if recording else ""
+        recorded = (label.strip() or tr("Recording", "sound")) if recording else ""
         action = self._action(button, names, spoken or recorded or ("" if link else label))
         if recording and action and action.command == "say":
             action = action.changed(recording=recording)

@@ -26,7 +26,7 @@ from beckon.desktop.workspace import Workspace
 from beckon.engine.home.composer import MAX_DIGITS
 from beckon.sound.voice import MAX_CHARACTERS
 from beckon_resources import tr
-from beckon_widgets.parts import STRETCH, button, choose, column, combo, form, label, row, scrolling
+from beckon_widgets.parts import button, choose, column, combo, form, label, row
 from beckon_widgets.theme import icon
 
 _CONFIRM = (None, True, False)
@@ -107,14 +107,14 @@ class KeyForm(QWidget):
             (tr("Action"), self.kind),
             (tr("Command"), self.command),
             ("", self.follows),
-            (tr("Recording"), self.recording),
+            (tr("Recording", "sound"), self.recording),
             (tr("Then open"), self.opens),
             (tr("Confirm"), self.confirm),
             ("", self.urgent),
         )
         self._form.insertRow(5, self._text_title, self.text)
         hint = tr("Automatic asks the patient before unlocking, calling or driving.")
-        self.setLayout(column(scrolling(column(self._form, label(hint, "muted", True), STRETCH))))
+        self.setLayout(column(self._form, label(hint, "muted", wrap=True)))
         for box in (self.kind, self.command, self.opens):
             box.setSizeAdjustPolicy(
                 QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
@@ -209,7 +209,7 @@ class KeyForm(QWidget):
     def _action_values(self) -> dict[str, Any]:
         words, recording = self.text.text(), self.recording.recording if self._speaks() else ""
         if recording and not words.strip():  # it needs words to fall back on
-            words = self.label.text().strip() or tr("Recording")
+            words = self.label.text().strip() or tr("Recording", "sound")
         values = self._option().values(words)
         if recording:
             values["action"] = values["action"].changed(recording=recording)
