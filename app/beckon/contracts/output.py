@@ -59,6 +59,7 @@ class Offer:
     A key's action carries `command` and `argument` back to the output. `title` follows the
     appliance's name on the key, and `icon` is a Material Design icon name. Generated boards have
     the `everyday` ones. One that `repeats` is a small step, which may be selected again at once.
+    With `asks`, the clinician types the argument, such as a channel's number, under that title.
     """
 
     command: str
@@ -67,6 +68,7 @@ class Offer:
     icon: str = ""
     everyday: bool = False
     repeats: bool = False
+    asks: str = ""
 
 
 @dataclass(frozen=True)
@@ -96,7 +98,8 @@ class Appliance:
 
     Any kind may have `offers` beyond its commands. With `opens_door`, every command but `off` and
     `stop` needs the patient's confirmation. `happened` changes each time that something without a
-    lasting state occurs, such as a ring of the doorbell.
+    lasting state occurs, such as a ring of the doorbell. One that is `hidden` still obeys the keys
+    that it has, but is not offered for new ones.
     """
 
     id: str
@@ -112,6 +115,7 @@ class Appliance:
     offers: tuple[Offer, ...] = ()
     opens_door: bool = False
     happened: str = ""
+    hidden: bool = False
 
 
 class Output(Plugin[SettingsT], ABC):
