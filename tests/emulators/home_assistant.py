@@ -28,10 +28,20 @@ USER, PASSWORD = "tester", "only-for-tests"
 DIRECT = build_opener(ProxyHandler({}))
 START_S = 180  # on a very busy machine
 
+TV = "media_player.lounge_room"  # on, with the sources "dvd" (chosen) and "youtube"
+LAMP = "light.kitchen_lights"  # on, at a brightness of 180
+SCRIPT = "script.good_night"  # switches off light.ceiling_lights
+DOORBELL = "event.push_button_press"  # see `ring`
+NOTIFIER = "notify.persistent_notification"  # see `notifications`
+_GOOD_NIGHT = [{"service": "light.turn_off", "target": {"entity_id": "light.ceiling_lights"}}]
+
 # Its default integrations bring the web pages and analytics, which are not installed.
+# The demonstration has two remotes, which it does not load unasked.
 LAUNCHER = """
 import sys
 from homeassistant import __main__, bootstrap
+from homeassistant.components import demo
+demo.COMPONENTS_WITH_CONFIG_ENTRY_DEMO_PLATFORM.append("remote")
 for integrations in (bootstrap.DEFAULT_INTEGRATIONS, bootstrap.CRITICAL_INTEGRATIONS):
     integrations.clear()
 sys.exit(__main__.main())
@@ -55,11 +65,19 @@ class HomeAssistantServer:
         self.token = ""
         self._process, self._automation = None, automation
         self._configuration = {
-            "homeassistant": {"unit_system": "metric", "time_zone": "UTC", "country": "GB"},
+            "homeassistant": {
+                "unit_system": "metric",
+                "time_zone": "UTC",
+                "country": "GB",
+                "customize": {DOORBELL: {"friendly_name": "Doorbell"}},
+            },
             "http": {"server_host": "127.0.0.1", "server_port": self.port},
             **{name: {} for name in ("api", "auth", "config", "demo", "websocket_api")},
             **(extra or {}),
         }
+        scripts = self._configuration.get("script", {})
+        good_night = {"alias": "Good night", "sequence": _GOOD_NIGHT}
+        self._configuration["script"] = {"good_night": good_night, **scripts}
 
     def __enter__(self):
         with ExitStack() as stack:
@@ -121,6 +139,12 @@ class HomeAssistantServer:
     def call(self, service, entity, **data):
         """As somebody else in the house: `call("light.turn_on", "light.bed_light")`."""
         self._fetch(f"/api/services/{service.replace('.', '/')}", {"entity_id": entity, **data})
+
+    def ring(self):
+        self._fetch("/api/events/demo_button_pressed", {"by": "a visitor"})
+
+    def notifications(self):
+        return [each["message"] for each in self.ask("persistent_notification/get")]
 
     def states(self):
         return {each["entity_id"]: each["state"] for each in self._fetch("/api/states")}

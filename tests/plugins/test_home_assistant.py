@@ -7,6 +7,7 @@ import subprocess
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 
 import pytest
 from websockets.exceptions import ConnectionClosed
@@ -14,35 +15,70 @@ from websockets.sync.client import connect
 from websockets.sync.server import serve
 
 from beckon.api import Action, Answer, BeckonError, Outcome, Status
-from beckon_plugins.outputs import reconnecting
-from beckon_plugins.outputs.home_assistant import HomeAssistant
+from beckon_plugins.outputs import beds, reconnecting
+from beckon_plugins.outputs.home_assistant import HomeAssistant, link
 from beckon_plugins.outputs.home_assistant import output as output_module
+from beckon_plugins.outputs.home_assistant.entity import Entity
 from beckon_plugins.outputs.home_assistant.house import ENTRIES, House
-from beckon_plugins.outputs.home_assistant.link import server_at
-from emulators.home_assistant import HomeAssistantServer, PretendPhone
+from beckon_plugins.outputs.home_assistant.link import servers_at
+from beckon_plugins.outputs.home_assistant.orders import order_for
+from emulators.home_assistant import (
+    DOORBELL,
+    SCRIPT,
+    TV,
+    HomeAssistantServer,
+    PretendPhone,
+)
 from surroundings import free_port, need_program, wait_for
 
 pytestmark = pytest.mark.xdist_group("home-assistant")
 
 
-def motor(state):
-    data = {"entity_id": "input_text.motor", "value": state}
+def motor(state, name="motor"):
+    data = {"entity_id": f"input_text.{name}", "value": state}
     return [{"service": "input_text.set_value", "data": data}]
 
 
 DEAF = {"value_template": "{{ false }}", "turn_on": [], "turn_off": []}
+BROKEN = [{"service": "absent.service"}]
 EXTRA = {
     "mobile_app": {},
     "notify": [
         {"platform": "group", "name": name, "services": [{"service": "mobile_app_cat"}]}
         for name in ("family", "mobile_app_family")
     ],
-    "input_text": {"motor": {"initial": "closed"}},
-    "input_boolean": {"kettle": {}, "bell": {}, "blanket": {}},
-    "scene": [{"name": "Night", "entities": {"light.ceiling_lights": "off"}}],
+    "history": {},
+    "recorder": {"commit_interval": 0, "include": {"entities": ["climate.hvac"]}},
+    "input_text": {
+        "motor": {"initial": "closed"},
+        "actuator": {"initial": "closed"},
+        "position": {"initial": "85"},
+    },
+    "input_boolean": {name: {} for name in ("kettle", "bell", "blanket", "bed_legs_up", "gate")},
+    "input_number": {"bed_tilt": {"min": 0, "max": 45, "initial": 39, "unit_of_measurement": "°"}},
+    "scene": [
+        {"name": "Night", "entities": {"light.ceiling_lights": "off"}},
+        {"name": "Welcome", "entities": {"lock.kitchen_door": "unlocked"}},
+        {"name": "Broken", "entities": {"switch.broken": "on"}},
+    ],
+    "script": {
+        "broken": {"alias": "Broken", "sequence": BROKEN},
+        "slow": {"alias": "Slow", "sequence": [{"delay": 600}]},
+    },
+    "template": {
+        "button": [
+            {"name": "Bed back up", "press": motor("opening", "actuator")},
+            {"name": "Bed stop", "press": motor("open", "actuator")},
+            {"name": "Door release", "press": BROKEN},
+        ]
+    },
     "switch": {
         "platform": "template",
-        "switches": {"deaf": DEAF, "flat": DEAF | {"availability_template": "{{ false }}"}},
+        "switches": {
+            "deaf": DEAF,
+            "flat": DEAF | {"availability_template": "{{ false }}"},
+            "broken": DEAF | {"turn_on": BROKEN},
+        },
     },
     # The demonstration's covers never report that they have stopped.
     "cover": {
@@ -53,7 +89,17 @@ EXTRA = {
                 "open_cover": motor("opening"),
                 "close_cover": motor("closing"),
                 "stop_cover": motor("open"),
-            }
+            },
+            "bed_head": {
+                "value_template": "{{ states('input_text.actuator') }}",
+                "open_cover": motor("opening", "actuator"),
+                "close_cover": motor("closing", "actuator"),
+                "stop_cover": motor("open", "actuator"),
+            },
+            "bed_foot": {
+                "position_template": "{{ states('input_text.position') }}",
+                "set_cover_position": motor("{{ position }}", "position"),
+            },
         },
     },
 }
@@ -138,17 +184,17 @@ def failed(detail):
 @pytest.mark.parametrize(
     ("typed", "meant"),
     [
-        ("house.local", "ws://house.local:8123"),
+        ("house.local", "ws://house.local:8123 ws://house.local:80"),
         ("House.local:9000/", "ws://house.local:9000"),
         ("house.example:443", "wss://house.example:443"),
         ("http://house.local", "ws://house.local:80"),
         ("http://house.local:8123/lovelace/0?edit=1", "ws://house.local:8123"),
         ("HTTPS://house.example/profile", "wss://house.example:443"),
-        ("[::1]", "ws://[::1]:8123"),
+        ("[::1]", "ws://[::1]:8123 ws://[::1]:80"),
     ],
 )
 def test_an_address_is_read_as_people_type_it(typed, meant):
-    assert server_at(typed).url == f"{meant}/api/websocket"
+    assert [each.url for each in servers_at(typed)] == [f"{m}/api/websocket" for m in meant.split()]
 
 
 @pytest.mark.parametrize("typed", ["ftp://house", "http://", "my house", "a:b", "me@house", "a..b"])
@@ -174,12 +220,19 @@ def test_every_kind_is_listed_with_only_the_commands_it_has(home):
         "fan.preset_only_limited_fan": ("fan", "toggle on off"),
         "media_player.lounge_room": ("media", "toggle on off play next"),
         "scene.night": ("scene", "on"),
+        SCRIPT: ("button", "on"),
+        "button.push": ("button", "on"),
+        "siren.siren": ("switch", "toggle on off"),
+        "remote.remote_one": ("control", ""),
+        "select.speed": ("control", ""),
+        "cover.bed_head": ("control", ""),
+        DOORBELL: ("sensor", ""),
+        "binary_sensor.movement_backyard": ("sensor", ""),
         "notify.persistent_notification": ("notifier", "notify"),
     }
     found = {key: (each.kind, " ".join(each.commands)) for key, each in listed(home).items()}
     assert {key: found[key] for key in expected} == expected
     assert "sensor.outside_temperature" not in found
-    assert "cover.pergola_roof" not in found  # it only tilts
     assert listed(home)["lock.front_door"].name == "Front Door"
 
 
@@ -191,7 +244,7 @@ def test_every_kind_is_listed_with_only_the_commands_it_has(home):
         ("input_boolean.kettle", [("toggle", "On", "on")]),
         ("lock.front_door", [("toggle", "Unlocked", "unlocked"), ("off", "Locked", "locked")]),
         ("cover.garage_door", [("on", "Open", "open"), ("toggle", "Closed", "closed")]),
-        ("climate.heatpump", [("toggle", "Off", "off"), ("on", "20 °C", "heat")]),
+        ("climate.heatpump", [("toggle", "Off", "off"), ("on", "Heating, 20 °C", "heat")]),
         ("fan.ceiling_fan", [("on", "On, 67%", "on"), ("toggle", "Off", "off")]),
         (
             "media_player.bedroom",
@@ -236,7 +289,7 @@ def test_down_and_then_up(server, home, target, attribute, levels):
 def test_temperature_stays_within_the_thermostats_range(server, home):
     highest = server.state("climate.hvac", "max_temp")
     server.call("climate.set_temperature", "climate.hvac", temperature=highest - 0.5)
-    assert [do(home, "climate.hvac", "up") for _ in range(2)] == [done("35 °C")] * 2
+    assert [do(home, "climate.hvac", "up") for _ in range(2)] == [done("Cooling, 35 °C")] * 2
     assert server.state("climate.hvac", "temperature") == highest
     server.call("climate.set_temperature", "climate.hvac", temperature=21)
 
@@ -251,12 +304,165 @@ def test_next_track_and_a_scene(server, home):
         wait_for(lambda: server.state("light.ceiling_lights") == "off")
 
 
+@pytest.mark.parametrize(
+    ("target", "command", "argument", "words", "attribute", "value"),
+    [
+        (TV, "source", "youtube", "Youtube", "source", "youtube"),
+        (TV, "previous", "", None, "media_title", "Chapter 1"),
+        ("media_player.kitchen", "mute", "", "Playing, muted", "is_volume_muted", True),
+        ("select.speed", "option", "light_speed", "Light speed", None, "light_speed"),
+        ("climate.ecobee", "hvac_mode", "cool", "Cooling", None, "cool"),
+        ("climate.ecobee", "fan_mode", "on_high", "Fan On high", "fan_mode", "on_high"),
+        ("number.volume", "up", "", "52", None, "52.0"),
+        ("number.volume", "set", "7", "7", None, "7.0"),
+        ("lock.openable_lock", "open", "", "Released", None, "unlocked"),
+    ],
+)
+def test_what_is_offered_is_obeyed(
+    server, home, target, command, argument, words, attribute, value
+):
+    offers = listed(home)[target].offers
+    assert any(o.command == command and (o.asks or o.argument == argument) for o in offers)
+    if command == "previous":
+        do(home, target, "next")
+    outcome = do(home, target, command, argument=argument)
+    assert (outcome.status, words or outcome.detail) == (Status.DONE, outcome.detail)
+    assert server.state(target, attribute) == value
+
+
+def test_a_remote_sends_what_was_typed_and_cannot_confirm_it(server, home):
+    outcome = do(home, "remote.remote_two", "send", argument="Television | channel up")
+    assert outcome == Outcome(Status.NOT_CONFIRMED, "Sent")
+    do(home, "remote.remote_two", "off")  # the demonstration shows it with its next state
+    assert server.state("remote.remote_two", "last_command_sent") == "channel up"
+
+
+def test_a_scene_script_or_button_is_done_only_once_the_server_says_so(server, home, monkeypatch):
+    server.call("light.turn_on", "light.ceiling_lights")
+    assert do(home, SCRIPT, "on") == done("Done")
+    wait_for(lambda: server.state("light.ceiling_lights") == "off")
+    assert do(home, "button.push", "on") == done("Pressed")
+    for target in ("scene.broken", "script.broken", "button.door_release"):
+        assert do(home, target, "on") == failed("It did not work")
+    monkeypatch.setitem(output_module.PATIENCE_S, "script", 1.5)
+    assert do(home, "script.slow", "on") == Outcome(Status.NOT_CONFIRMED, "Still running")
+    assert do(home, "script.slow", "on") == failed("Still running")
+    server.call("script.turn_off", "script.slow")
+
+
+def test_whatever_may_open_a_door_says_so(home):
+    doors = {key for key, each in listed(home).items() if each.opens_door}
+    assert {key for key in doors if not key.startswith("lock.")} == {
+        "cover.garage_door",
+        "button.door_release",
+        "input_boolean.gate",
+        "scene.welcome",
+    }
+    assert "lock.front_door" in doors
+
+
+def test_air_conditioning_comes_back_cooling_even_for_a_new_beckon(server, home):
+    assert [do(home, "climate.hvac") for _ in range(2)] == [done("Off"), done("Cooling, 21 °C")]
+    do(home, "climate.hvac", "hvac_mode", argument="dry")
+    do(home, "climate.hvac", "off")
+    history = {"start_time": "2020-01-01T00:00Z", "entity_ids": ["climate.hvac"]}
+    ask = partial(server.ask, "history/history_during_period", **history)
+    wait_for(lambda: [each["s"] for each in ask()["climate.hvac"]][-2:] == ["dry", "off"])
+    with opened(server.address, server.token) as fresh:
+        wait_for(lambda: "climate.hvac" in fresh._house.modes)
+        assert do(fresh, "climate.hvac") == done("Drying, 21 °C")
+    do(home, "climate.hvac", "hvac_mode", argument="cool")
+
+
+@pytest.mark.parametrize(("room", "mode"), [(28, "cool"), (15, "heat"), (None, None)])
+def test_with_no_last_mode_heating_is_never_a_guess(room, mode):
+    about = {"hvac_modes": ["off", "heat", "cool"], "temperature": 21, "current_temperature": room}
+    order = order_for(House(), Entity("climate.a", "off", about), Action(target="climate.a"))
+    assert order.data == {"hvac_mode": mode} if mode else order.status == Status.FAILED
+
+
+def test_a_bed_that_knows_its_position_is_sent_one_step_away(server, home):
+    steps = [do(home, "cover.bed_foot", command) for command in ("up", "up", "up", "off")]
+    assert steps == [done(f"{percent} %") for percent in (95, 100, 100, 90)]
+    steps = [do(home, "input_number.bed_tilt", command) for command in ("up", "up", "down")]
+    assert steps == [done(f"{degrees} °") for degrees in (43, 45, 41)]
+    assert do(home, "input_number.bed_tilt", "set", argument="0") == failed("It cannot do that")
+
+
+@pytest.mark.parametrize(
+    ("target", "command", "motor", "moving", "stopped"),
+    [
+        ("cover.bed_head", "up", "input_text.actuator", "opening", "open"),
+        ("button.bed_back_up", "on", "input_text.actuator", "opening", "open"),
+        ("input_boolean.bed_legs_up", "toggle", "input_boolean.bed_legs_up", "on", "off"),
+    ],
+)
+def test_the_server_stops_a_bed_though_the_link_has_gone(
+    server, monkeypatch, target, command, motor, moving, stopped
+):
+    monkeypatch.setattr(beds, "STEP_S", 1.5)
+    with ThreadPoolExecutor() as pool, opened(server.address, server.token) as output:
+        output.test()
+        outcome = pool.submit(do, output, target, command)
+        wait_for(lambda: server.state(motor) == moving)
+    assert outcome.result().status == Status.NOT_CONFIRMED
+    wait_for(lambda: server.state(motor) == stopped)
+
+
+def test_a_bed_that_nothing_could_stop_is_given_no_everyday_key():
+    def everyday(*ids):
+        house, about = House(), {"supported_features": 3}
+        state = {"state": "open", "attributes": about, "last_changed": ""}
+        house.replace_states([state | {"entity_id": each} for each in ids])
+        house.set_online(True)
+        return [each.id for each in house.appliances if any(o.everyday for o in each.offers)]
+
+    assert everyday("cover.bed_head", "button.bed_flat") == []
+    assert everyday("button.bed_flat", "button.bed_stop") == ["button.bed_flat", "button.bed_stop"]
+
+
+def test_a_doorbell_and_a_brief_contact_leave_a_mark_and_a_measurement_none(server, home):
+    marks = [listed(home)[DOORBELL].happened]
+    for _ in range(2):
+        server.ring()
+        wait_for(lambda: listed(home)[DOORBELL].happened not in marks)
+        marks.append(listed(home)[DOORBELL].happened)
+    assert (listed(home)[DOORBELL].name, listed(home)[DOORBELL].commands) == ("Doorbell", ())
+    for state in ("off", "on", "off"):
+        server.show("binary_sensor.hall", state, device_class="door")
+    server.show("sensor.washer", "spin_dry")
+    answers(home)
+    before = home.appliances()
+    assert listed(home)["binary_sensor.hall"].happened
+    assert listed(home)["binary_sensor.hall"].state == "Closed"
+    assert listed(home)["sensor.washer"].state == "Spin dry"
+    server.show("sensor.power", "17", unit_of_measurement="W")
+    server.show("sensor.clock", "12:30")
+    server.show(DOORBELL, "unavailable", friendly_name="Doorbell")
+    server.show(DOORBELL, "2020-01-01T00:00:00+00:00", friendly_name="Doorbell")  # restored
+    answers(home)
+    sensors = [[a for a in each if a.kind == "sensor"] for each in (before, home.appliances())]
+    assert sensors[0] == sensors[1]
+
+
+def test_a_bare_host_is_tried_on_each_usual_port(server, monkeypatch):
+    with relay(server, process_request=lambda c, _: c.respond(404, "")) as (other, sent):
+        monkeypatch.setattr(link, "USUAL_PORTS", (other, server.port))
+        with opened("127.0.0.1", server.token) as output:
+            output.test()
+            assert "switch.ac" in listed(output)
+    assert sent == []
+
+
 def test_nothing_is_sent_that_cannot_work_or_is_not_needed(watched):
     output, called = watched
     assert do(output, "light.missing") == failed("No such appliance")
     assert do(output, "sun.sun") == failed("No such appliance")
     assert do(output, "switch.flat") == failed("Cannot be reached")
     assert not listed(output)["switch.flat"].reachable
+    assert do(output, TV, "source", argument="absent") == failed("It cannot do that")
+    assert do(output, "number.volume", "set", argument="nan") == failed("Out of range")
+    assert do(output, DOORBELL, "on") == failed("It cannot do that")
     assert do(output, "switch.deaf", "up") == failed("It cannot do that")
     assert do(output, "fan.percentage_full_fan", "up") == failed("It is off")
     assert do(output, "switch.deaf", "off") == done("Off")
@@ -393,6 +599,7 @@ def test_without_an_administrators_token_there_is_no_button_and_it_says_so(serve
     ):
         assert alarm(output, phone.notifier) == UNSURE
         assert "administrator's token" in listed(output)[phone.notifier].state
+        assert do(output, "cover.bed_head", "up") == failed("It needs an administrator's token")
     [sent] = phone.received
     assert (sent["data"]["channel"], "actions" in sent["data"]) == ("alarm_stream", False)
 
@@ -423,12 +630,13 @@ def test_rooms_follow_the_entity_and_else_its_device(server, home):
         assert listed(fresh)[lamp].room == "Porch"
 
 
-def test_hidden_and_disabled_entities_are_left_out(server, home):
+def test_a_hidden_entity_still_obeys_and_a_disabled_one_is_left_out(server, home):
     hidden, disabled = "light.living_room_rgbww_lights", "cover.living_room_window"
     assert {hidden, disabled} <= listed(home).keys()
     server.ask("config/entity_registry/update", entity_id=hidden, hidden_by="user")
     server.ask("config/entity_registry/update", entity_id=disabled, disabled_by="user")
-    wait_for(lambda: not {hidden, disabled} & listed(home).keys())
+    wait_for(lambda: listed(home)[hidden].hidden and disabled not in listed(home))
+    assert do(home, hidden, "off") == done("Off")
 
 
 def test_diagnostic_entities_are_left_out():
@@ -535,6 +743,8 @@ def test_a_frozen_server_is_noticed_and_left_no_command(server, home):
 
 
 def test_a_restart_brings_no_late_command(server, home):
+    server.ring()
+    rung = wait_for(lambda: listed(home)[DOORBELL].happened)
     server.stop()
     try:
         assert_unreachable(home, {"input_boolean.blanket", "lock.front_door"})
@@ -542,6 +752,7 @@ def test_a_restart_brings_no_late_command(server, home):
     finally:
         server.start()
     assert_back_with_no_late_command(server, home)
+    assert listed(home)[DOORBELL].happened == rung
 
 
 def test_a_command_cut_off_on_its_way_is_not_sent_again(server):

@@ -14,7 +14,7 @@ import beckon_resources
 from beckon.boards import shipped
 from beckon.registry import DEVICES, METHODS, OUTPUTS, PARADIGMS
 from beckon_plugins.outputs import virtual_home
-from beckon_plugins.outputs.home_assistant import house
+from beckon_plugins.outputs.home_assistant import entity
 from beckon_resources import flat
 from beckon_widgets import floor_plan, schema_form
 
@@ -93,7 +93,7 @@ def in_data():
         *(words for *_, words in virtual_home._LEVELS.values()),
         *(words for pair in virtual_home._WORDS.values() for words in pair),
         *virtual_home._TUNERS.values(),
-        *house._WORDS.values(),
+        *entity._WORDS.values(),
         "On",
     ]
     yield from ((text, "appliances") for text in tables)

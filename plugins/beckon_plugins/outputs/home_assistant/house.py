@@ -1,58 +1,16 @@
-"""Our copy of what Home Assistant knows: entities, their rooms, and notify services."""
+"""Our copy of what Home Assistant knows: entities, their rooms, and its services."""
 
-from dataclasses import dataclass
+from dataclasses import replace
+from datetime import datetime
 from typing import Any
 
 from beckon.api import Appliance, tr
+from beckon_plugins.outputs import names
+from beckon_plugins.outputs.home_assistant.entity import KINDS, Entity, acts_as
 from beckon_plugins.outputs.home_assistant.link import Json
+from beckon_plugins.outputs.home_assistant.offers import abilities
 from beckon_plugins.outputs.home_assistant.phones import notifier_words
 
-KINDS = {
-    "light": "light",
-    "switch": "switch",
-    "input_boolean": "switch",
-    "cover": "cover",
-    "lock": "lock",
-    "climate": "climate",
-    "fan": "fan",
-    "media_player": "media",
-    "scene": "scene",
-    "notify": "notifier",
-}
-WAYS_IN = ("door", "garage", "gate")  # covers that need the same care as a lock
-MOVING = ("opening", "closing")
-
-# Bits of `supported_features`, whose meaning depends on the domain.
-COVER_OPEN, COVER_CLOSE, COVER_STOP = 1, 2, 8
-CLIMATE_TEMPERATURE, FAN_SPEED = 1, 1
-CLIMATE_POWER = {"off": 128, "on": 256}
-MEDIA_PAUSE, MEDIA_VOLUME_SET, MEDIA_NEXT, MEDIA_ON, MEDIA_OFF = 1, 4, 32, 128, 256
-MEDIA_VOLUME_STEP, MEDIA_PLAY = 1024, 16384
-
-LEVELS = {  # the attribute that says how far on, or open, it is
-    "light": "brightness",
-    "fan": "percentage",
-    "climate": "temperature",
-    "media_player": "volume_level",
-    "cover": "current_position",
-}
-_INACTIVE = ("off", "standby", "closed", "locked", "locking", "unknown", "unavailable")
-_WORDS = {
-    "off": "Off",
-    "standby": "Off",
-    "open": "Open",
-    "opening": "Opening",
-    "closed": "Closed",
-    "closing": "Closing",
-    "locked": "Locked",
-    "locking": "Locking",
-    "unlocked": "Unlocked",
-    "unlocking": "Unlocking",
-    "jammed": "Jammed",
-    "playing": "Playing",
-    "paused": "Paused",
-    "unknown": "Unknown",
-}
 AREAS = "config/area_registry/list"
 DEVICES = "config/device_registry/list"
 ENTRIES = "config/entity_registry/list_for_display"
@@ -70,122 +28,58 @@ OUTDATED_BY = {
     "component_loaded": (AREAS, DEVICES, ENTRIES),
 }
 QUESTIONS = (AREAS, DEVICES, ENTRIES, SERVICES, CONFIG)
-
-
-@dataclass(frozen=True)
-class Entity:
-    """What one of Home Assistant's entities is, can do and is doing, in Beckon's terms.
-
-    `since` changes whenever `state` does. A notify service poses as one with `is_service`.
-    """
-
-    id: str
-    state: str
-    attributes: dict[str, Any]
-    since: str = ""
-    is_service: bool = False
-
-    @property
-    def domain(self) -> str:
-        return self.id.partition(".")[0]
-
-    @property
-    def kind(self) -> str:
-        way_in = self.domain == "cover" and self.attributes.get("device_class") in WAYS_IN
-        return "lock" if way_in else KINDS[self.domain]
-
-    @property
-    def name(self) -> str:
-        made_up = self.id.partition(".")[2].replace("_", " ").capitalize()
-        return str(self.attributes.get("friendly_name") or made_up)
-
-    @property
-    def available(self) -> bool:
-        return self.state != "unavailable"
-
-    @property
-    def active(self) -> bool:
-        return self.kind not in ("scene", "notifier") and self.state not in _INACTIVE
-
-    @property
-    def level(self) -> float | None:
-        """In Home Assistant's units: brightness to 255, volume to 1, degrees or per cent."""
-        return self.number(LEVELS.get(self.domain, ""))
-
-    def number(self, attribute: str) -> float | None:
-        value = self.attributes.get(attribute)
-        return value if isinstance(value, int | float) else None
-
-    def supports(self, any_of: int) -> bool:
-        return bool(int(self.number("supported_features") or 0) & any_of)
-
-    @property
-    def commands(self) -> tuple[str, ...]:
-        on, off, levels, others = True, True, False, {}
-        match self.domain:
-            case "scene":
-                off = False
-            case "notify":
-                return ("notify",)
-            case "light":
-                modes = self.attributes.get("supported_color_modes") or ()
-                levels = any(mode not in ("onoff", "unknown") for mode in modes)
-            case "fan":
-                levels = self.supports(FAN_SPEED)
-            case "cover":
-                on, off = self.supports(COVER_OPEN), self.supports(COVER_CLOSE)
-                others = {"stop": self.kind == "cover" and self.supports(COVER_STOP)}
-            case "climate":
-                on = off = "off" in (self.attributes.get("hvac_modes") or ())
-                levels = self.supports(CLIMATE_TEMPERATURE)
-            case "media_player":
-                on, off = self.supports(MEDIA_ON), self.supports(MEDIA_OFF)
-                levels = self.supports(MEDIA_VOLUME_SET | MEDIA_VOLUME_STEP)
-                others = {
-                    "play": self.supports(MEDIA_PLAY | MEDIA_PAUSE),
-                    "next": self.supports(MEDIA_NEXT),
-                }
-        able = {"toggle": on and off, "on": on, "off": off, "up": levels, "down": levels} | others
-        return tuple(command for command, can in able.items() if can)
-
-    def words(self, degrees: str) -> str:
-        """`degrees` is the house's unit, such as "°C"."""
-        if self.kind == "scene":
-            return tr("Ready")
-        state, level = tr(_WORDS.get(self.state, "On"), "state"), self.level
-        if level is None or not self.active or self.state in MOVING:
-            return state
-        if self.domain == "climate":
-            return f"{level:g} {degrees}".strip()
-        percent = round(100 * level / {"light": 255, "media_player": 1}.get(self.domain, 100))
-        if self.domain == "media_player":
-            return tr("{state}, volume {percent}").format(state=state, percent=percent)
-        if percent == 100:
-            return state
-        return tr("{state}, {percent}%").format(state=state, percent=percent)
+JUST_NOW_S = 2.0  # between an event and its report, both by the server's clock
+_NO_MODE = ("off", "unknown", "unavailable")
 
 
 class House:
-    """Its owner holds a lock for every use but reading `appliances`."""
+    """Its owner holds a lock for every use but reading `appliances`.
+
+    `modes` has the mode in which each thermostat last ran.
+    """
 
     def __init__(self) -> None:
         self.appliances: tuple[Appliance, ...] = ()
         self.degrees = ""
         self.hears_buttons = False
+        self.modes: dict[str, str] = {}
         self._online = False
         self._entities: dict[str, Entity] = {}
         self._services: dict[str, Entity] = {}
+        self._scripts: dict[str, str] = {}  # the title of each one's own service
         self._rooms: dict[str, str] = {}
         self._device_areas: dict[str, str] = {}
         self._entries: dict[str, Json] = {}
+        self._happened: dict[str, str] = {}
         self._listed: dict[str, Appliance] = {}
 
     def find(self, target: str) -> Entity | None:
-        entry = self._entries.get(target, {})
-        # Hidden, or in a category (setting or diagnostic). Disabled ones have no state at all.
-        if entry.get("hb") or entry.get("ec") is not None:
+        # In a category, it is a setting or a diagnostic. Disabled ones have no state at all.
+        if self._entries.get(target, {}).get("ec") is not None:
             return None
         return self._entities.get(target) or self._services.get(target)
+
+    def has_own_service(self, script: Entity) -> bool:
+        """A script's service keeps its first name when the entity is given another."""
+        return self._scripts.get(script.id) == script.name
+
+    def stops_of(self, mover: Entity) -> list[Entity]:
+        """The buttons that stop the same bed. Where there is no device, those of every such bed."""
+        device = self._entries.get(mover.id, {}).get("di")
+        return [
+            each
+            for each in self._entities.values()
+            if each.stops_bed and self._entries.get(each.id, {}).get("di") == device
+        ]
+
+    def resting_thermostats(self) -> list[str]:
+        """Those whose last mode is not known."""
+        return [t for t in self._entities if acts_as(t) == "climate" and t not in self.modes]
+
+    def recall_modes(self, history: dict[str, list[Json]]) -> None:
+        for target, states in history.items():
+            if ran := [each["s"] for each in states if each["s"] not in _NO_MODE]:
+                self.modes.setdefault(target, ran[-1])
 
     def set_online(self, online: bool) -> None:
         self._online = online
@@ -202,23 +96,44 @@ class House:
             # send_message is how notify entities are used, and reaches nobody by itself.
             ids = [f"notify.{name}" for name in answer.get("notify", ()) if name != "send_message"]
             self._services = {each: Entity(each, "", {}, is_service=True) for each in ids}
+            scripts = answer.get("script", {}).items()
+            self._scripts = {f"script.{name}": about.get("name") for name, about in scripts}
         elif question == CONFIG:
             self.degrees = answer["unit_system"]["temperature"]
         if self._online:
             self._list_all()
 
     def replace_states(self, states: list[Json]) -> None:
-        self._entities = {each.id: each for each in map(_entity, states) if each.domain in KINDS}
+        self._entities = {}
+        for state in states:
+            self._keep(state["entity_id"], state)
 
     def change_state(self, target: str, state: Json | None) -> None:
-        if target.partition(".")[0] not in KINDS:
+        before = self._entities.get(target)
+        now = self._keep(target, state)
+        if not (self._online and (before or now)):
             return
-        if state:
-            self._entities[target] = _entity(state)
+        if before and now and _occurred(before, now):
+            self._happened[target] = now.state if now.domain == "event" else now.since
+        old, new = self._listed.get(target), self._describe(target)
+        if old == new:
+            return
+        if old and new and old.name == new.name:  # by far the commonest, in a house of thousands
+            self._listed[target] = new
+            self.appliances = tuple(self._listed.values())
         else:
-            self._entities.pop(target, None)
-        if self._online and self._describe(target) != self._listed.get(target):
             self._list_all()
+
+    def _keep(self, target: str, state: Json | None) -> Entity | None:
+        wanted = state and acts_as(target) in KINDS
+        entity = _entity(state) if state and wanted else None
+        if entity is None or entity.is_measurement:
+            self._entities.pop(target, None)
+            return None
+        if entity.domain == "climate" and entity.state not in _NO_MODE:
+            self.modes[target] = entity.state
+        self._entities[target] = entity
+        return entity
 
     def _list_all(self) -> None:
         found = filter(None, map(self._describe, self._entities | self._services))
@@ -227,8 +142,13 @@ class House:
 
     def _describe(self, target: str) -> Appliance | None:
         entity = self.find(target)
-        if entity is None or not (commands := entity.commands):
+        if entity is None:
             return None
+        commands, offers = entity.commands, tuple(offer for offer, _ in abilities(entity))
+        if not (commands or offers or entity.kind == "sensor"):
+            return None
+        if entity.needs_stop_button and not self.stops_of(entity):
+            offers = tuple(replace(each, everyday=False, repeats=False) for each in offers)
         entry = self._entries.get(target, {})
         area = entry.get("ai") or self._device_areas.get(entry.get("di", ""), "")
         reachable = self._online and entity.available
@@ -247,7 +167,29 @@ class House:
             room=self._rooms.get(area, ""),
             commands=commands,
             reachable=reachable,
+            offers=offers,
+            opens_door=self._opens_door(entity),
+            happened=self._happened.get(target, ""),
+            hidden=bool(entry.get("hb")),
         )
+
+    def _opens_door(self, entity: Entity) -> bool:
+        """A scene or a group does if any of its members does."""
+        members = [self._entities.get(str(each)) for each in entity.listed("entity_id")]
+        return entity.kind != "sensor" and any(
+            names.opens_door(each.kind, each.clues) for each in (entity, *members) if each
+        )
+
+
+def _occurred(before: Entity, now: Entity) -> bool:
+    """An event's state is the time of the last one, which a restart brings back long after."""
+    if now.domain != "event":
+        return now.domain == "binary_sensor" and (before.state, now.state) == ("off", "on")
+    try:
+        age = datetime.fromisoformat(now.since) - datetime.fromisoformat(now.state)
+    except (TypeError, ValueError):
+        return False
+    return now.state != before.state and abs(age.total_seconds()) < JUST_NOW_S
 
 
 def _entity(state: Json) -> Entity:

@@ -19,7 +19,7 @@ from websockets.sync.client import ClientConnection, connect
 
 from beckon.api import BeckonError, Settings, tr
 
-USUAL_PORT = 8123
+USUAL_PORTS = (8123, 80)  # current Home Assistant OS has the second
 _PORTS = {"http": 80, "ws": 80, "https": 443, "wss": 443}
 CONNECT_S = 4.0
 PING_EVERY_S, PONG_WITHIN_S, CLOSE_S = 3.0, 6.0, 1.0  # their sum notices a frozen server
@@ -44,8 +44,8 @@ class Server(NamedTuple):
         return f"{'wss' if self.secure else 'ws'}://{host}:{self.port}/api/websocket"
 
 
-def server_at(address: str) -> Server:
-    """A bare host has Home Assistant's usual port; with a scheme it is read as a browser would.
+def servers_at(address: str) -> list[Server]:
+    """A bare host may have any of the usual ports; with a scheme it is read as a browser would.
 
     Any path is that of a page, since Home Assistant only runs at the root. Raises `ValueError`.
     """
@@ -54,8 +54,11 @@ def server_at(address: str) -> Server:
     host.encode("idna")  # refuses what cannot be looked up, such as two dots together
     if not host or " " in host or "@" in parts.netloc or parts.scheme not in ("", *_PORTS):
         raise ValueError
-    port = parts.port or _PORTS.get(parts.scheme, USUAL_PORT)
-    return Server(host, port, _PORTS.get(parts.scheme, port) == _PORTS["https"])
+    given = parts.port or _PORTS.get(parts.scheme)
+    return [
+        Server(host, port, _PORTS.get(parts.scheme, port) == _PORTS["https"])
+        for port in ([given] if given else USUAL_PORTS)
+    ]
 
 
 class HomeAssistantSettings(Settings):
@@ -89,7 +92,7 @@ class HomeAssistantSettings(Settings):
     def _check_address(cls, address: str) -> str:
         try:
             if address:
-                server_at(address)
+                servers_at(address)
         except ValueError:
             raise ValueError(tr("write it like http://homeassistant.local:8123")) from None
         return address
@@ -131,18 +134,23 @@ def log_in(settings: HomeAssistantSettings) -> Iterator[HubSocket]:
     """Raises `BeckonError` with the remedy if it cannot."""
     if not (settings.address and settings.token):
         raise BeckonError(tr("Enter Home Assistant's address and a token."))
-    with ExitStack() as stack:
-        try:
-            connection = _connect(settings, stack)
-            _show_token(connection, settings.token)
-        except (OSError, ValueError, WebSocketException) as error:
-            raise BeckonError(_explain(error)) from None
-        yield HubSocket(connection)
+    errors: list[Exception] = []
+    for server in servers_at(settings.address):
+        with ExitStack() as stack:
+            try:
+                connection = _connect(server, settings.ca_file, stack)
+                _show_token(connection, settings.token)
+            except (OSError, ValueError, WebSocketException) as error:
+                errors.append(error)
+                continue
+            yield HubSocket(connection)
+            return
+    # A port that answered has more to tell than one that is closed.
+    raise BeckonError(_explain(min(errors, key=lambda error: isinstance(error, OSError))))
 
 
-def _connect(settings: HomeAssistantSettings, stack: ExitStack) -> ClientConnection:
-    server = server_at(settings.address)
-    trust = _trust(settings.ca_file) if server.secure else None
+def _connect(server: Server, ca_file: str, stack: ExitStack) -> ClientConnection:
+    trust = _trust(ca_file) if server.secure else None
     # Given a socket, websockets follows no redirect, which could take the token elsewhere.
     wire = stack.enter_context(socket.create_connection((server.host, server.port), CONNECT_S))
     wire.settimeout(None)

@@ -3,11 +3,13 @@
 import time
 from collections.abc import Sequence
 from contextlib import suppress
+from datetime import UTC, datetime, timedelta
 from functools import partial
 
 from websockets.exceptions import ConnectionClosed
 
 from beckon.api import Action, Answer, Appliance, BeckonError, Outcome, Status, tr
+from beckon_plugins.outputs.home_assistant.calls import Attempt
 from beckon_plugins.outputs.home_assistant.house import OUTDATED_BY, QUESTIONS, House
 from beckon_plugins.outputs.home_assistant.link import (
     HomeAssistantSettings,
@@ -16,7 +18,7 @@ from beckon_plugins.outputs.home_assistant.link import (
     TokenRefusedError,
     log_in,
 )
-from beckon_plugins.outputs.home_assistant.orders import Attempt, order_for
+from beckon_plugins.outputs.home_assistant.orders import order_for
 from beckon_plugins.outputs.home_assistant.phones import PRESSED, Phones, is_phone
 from beckon_plugins.outputs.reconnecting import Reconnecting
 
@@ -24,8 +26,9 @@ AWAKE_WITHIN_S = 3.0
 LISTEN_S = 0.2
 REFRESH_S = 1.0  # changes to the registries come in floods
 SPARE_S = 0.5  # so that our outcome comes before the caller gives up
-PATIENCE_S = {"light": 8.0, "switch": 8.0, "input_boolean": 8.0, "fan": 8.0, "scene": 8.0}
+PATIENCE_S = dict.fromkeys(("light", "switch", "input_boolean", "fan", "scene", "script"), 8.0)
 SLOW_S = 15.0  # motors, televisions, and whatever goes through a maker's cloud
+HISTORY = timedelta(days=10)  # as long as the server keeps it, unless it is told otherwise
 # A server may ban us after a few refusals, yet it also refuses a good token while its clock is
 # wrong after a power cut. So there are two more tries, and then none until we are opened again.
 PAUSES_AFTER_REFUSAL_S = {0: 0.0, 1: 120.0, 2: 1800.0}
@@ -66,7 +69,8 @@ class HomeAssistant(Reconnecting[HomeAssistantSettings]):
         with self.changed:
             if (entity := self._house.find(action.target)) is None:
                 return Outcome(Status.FAILED, tr("No such appliance"))
-            if isinstance(order := order_for(entity, action, self._extra(action)), Outcome):
+            order = order_for(self._house, entity, action, self._extra(action))
+            if isinstance(order, Outcome):
                 return order
             attempt = Attempt(order, entity, self._house.degrees)
             if attempt.needless:
@@ -159,6 +163,19 @@ class HomeAssistant(Reconnecting[HomeAssistantSettings]):
         self._house.set_online(True)
         self._link = link
         self.now_connected()
+        if resting := self._house.resting_thermostats():
+            question = {
+                "type": "history/history_during_period",
+                "start_time": (datetime.now(UTC) - HISTORY).isoformat(),
+                "entity_ids": resting,
+                "minimal_response": True,
+                "no_attributes": True,
+            }
+            link.ask(question, self._recall_modes)
+
+    def _recall_modes(self, reply: Json) -> None:
+        if reply["success"]:  # a server need not keep a history
+            self._house.recall_modes(reply["result"])
 
     def _state_changed(self, change: Json) -> None:
         target = change["entity_id"]
