@@ -7,7 +7,7 @@ from beckon.errors import BeckonError
 from beckon.exports.travelling import identity_setting
 from beckon.exports.unpacking import staging_folder
 from beckon.records.sessions import State
-from beckon.records.store import Calibration, Patient, Store
+from beckon.records.store import Calibration, Patient, Store, earlier_boards_settings
 from beckon_resources import tr
 
 
@@ -77,6 +77,9 @@ def _delete_rows(store: Store, patient_id: int, calibrations: list[Calibration])
     with store.database.transaction() as sql:
         sql.executemany("DELETE FROM calibrations WHERE id = ?", [(c.id,) for c in calibrations])
         sql.execute("DELETE FROM sessions WHERE patient_id = ?", (patient_id,))
+        sql.execute(
+            "DELETE FROM settings WHERE name GLOB ?", (earlier_boards_settings(patient_id),)
+        )
         sql.execute("DELETE FROM patients WHERE id = ?", (patient_id,))
         sql.execute(
             """DELETE FROM settings

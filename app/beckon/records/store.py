@@ -1,13 +1,16 @@
 """The data folder: patients and their calibrations, with the sessions beside them."""
 
 import json
+import sqlite3
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
+from typing import Any
 
 from filelock import FileLock
 
+from beckon.boards.board import BoardSet
 from beckon.errors import BeckonError
 from beckon.fitting.model import Model
 from beckon.kinds.kind import Verdict
@@ -18,6 +21,14 @@ from beckon.records.sessions import Session, Sessions, timestamp
 from beckon.records.vault import Vault, references_in, with_references, with_secrets
 from beckon.signals.stream import Source
 from beckon_resources import tr
+
+EARLIER_BOARDS = 20  # sets kept for each patient
+EARLIER_CHARACTERS = 10_000_000  # in all, unless the latest alone has more: pictures are large
+
+
+def earlier_boards_settings(patient_id: int) -> str:
+    """A GLOB of the names of the settings that hold them. The names sort in the order of saving."""
+    return f"earlier_boards_{patient_id}_*"
 
 
 @dataclass(frozen=True)
@@ -114,12 +125,22 @@ class Store:
         earlier = self.references(patient.id)
         sealed = self._sealed(patient.profile, earlier)
         with self.database.transaction() as sql:
+            _keep_earlier_boards(sql, patient)
             sql.execute(
                 "UPDATE patients SET profile = ?, archived = ? WHERE id = ?",
                 (sealed, patient.archived, patient.id),
             )
         for reference in (each for each in earlier if each not in sealed):
             self.vault.forget(reference)
+
+    def earlier_boards(self, patient_id: int) -> list[BoardSet | None]:
+        """What each of the latest saved changes replaced, oldest first. None is a shipped set."""
+        with self.database.transaction() as sql:
+            rows = sql.execute(
+                "SELECT value FROM settings WHERE name GLOB ? ORDER BY name",
+                (earlier_boards_settings(patient_id),),
+            ).fetchall()
+        return [_boards(json.loads(row["value"])) for row in rows]
 
     def state(self, patient_id: int) -> PatientState:
         with self.database.transaction() as sql:
@@ -240,3 +261,25 @@ class Store:
 
     def model_path(self, calibration_id: int) -> Path:
         return self.folder / "models" / f"{calibration_id:05}.beckon"
+
+
+def _boards(stored: dict[str, Any] | None) -> BoardSet | None:
+    return BoardSet.parse(stored) if stored else None
+
+
+def _keep_earlier_boards(sql: sqlite3.Connection, patient: Patient) -> None:
+    row = sql.execute("SELECT profile FROM patients WHERE id = ?", (patient.id,)).fetchone()
+    stored = json.loads(row["profile"]).get("home", {}).get("boards") if row else None
+    if not row or _boards(stored) == patient.profile.home.boards:
+        return
+    pattern, text = earlier_boards_settings(patient.id), json.dumps(stored)
+    kept = sql.execute(
+        "SELECT name, length(value) FROM settings WHERE name GLOB ? ORDER BY name DESC", (pattern,)
+    ).fetchall()
+    number = int(kept[0][0].rpartition("_")[2]) + 1 if kept else 1
+    sql.execute("INSERT INTO settings VALUES (?, ?)", (pattern.replace("*", f"{number:09}"), text))
+    characters = len(text)
+    for count, (name, length) in enumerate(kept, start=2):
+        characters += length
+        if count > EARLIER_BOARDS or characters > EARLIER_CHARACTERS:
+            sql.execute("DELETE FROM settings WHERE name = ?", (name,))
