@@ -16,6 +16,7 @@ import numpy as np
 
 from beckon.api import (
     Action,
+    Appliance,
     Decoder,
     Device,
     Evidence,
@@ -177,8 +178,31 @@ def check_output(output: Output[Any]) -> None:
             output.test()
             ids = [each.id for each in output.appliances()]
             _require("Its appliances need ids of their own.", len(set(ids)) == len(ids))
+            for appliance in output.appliances():
+                _check_offers(appliance)
             action = Action(target="no-such-appliance", command="on")
             _require("It must bound its wait.", 0 < output.patience_s(action) < math.inf)
             _require(
                 "What cannot be done must fail.", output.perform(action).status == Status.FAILED
             )
+
+
+def _check_offers(appliance: Appliance) -> None:
+    offers = appliance.offers
+    _require(
+        "Its offers must differ in command or argument.",
+        len({(each.command, each.argument) for each in offers}) == len(offers),
+    )
+    _require("An offer needs a command.", all(each.command for each in offers))
+    _require(
+        "Only one of its offers may go without a title.",
+        sum(not each.title for each in offers) <= 1,
+    )
+    _require(
+        "An offer that asks for its argument has none, and cannot be an everyday one.",
+        not any(each.asks and (each.argument or each.everyday) for each in offers),
+    )
+    _require(
+        "A sensor offers nothing, and opens no door.",
+        appliance.kind != "sensor" or not (offers or appliance.opens_door),
+    )

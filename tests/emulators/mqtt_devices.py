@@ -116,11 +116,22 @@ class PretendTasmota(Peer):
             self.say(stat + self._keys[index], text)
 
 
+SENSORS = {
+    "contact": {"type": "binary", "value_on": False, "value_off": True},
+    "action": {"type": "enum", "values": ["single", "release"]},
+}
+
+
 def zigbee_device(address, name, kind):
     """An entry of `bridge/devices`."""
+    if kind in SENSORS:
+        definition = {"exposes": [{"name": kind, "property": kind, "access": 1} | SENSORS[kind]]}
+        return {"ieee_address": address, "friendly_name": name, "definition": definition}
     more = {"light": "brightness", "cover": "position", "lock": "lock_state"}
     names = ["state", more[kind]] if kind in more else ["state"]
     features = [{"name": each, "property": each, "access": 7} for each in names]
+    if kind == "cover":
+        features[0]["access"] = 3  # like most, it cannot be asked for its state
     child_lock = {"name": "state", "property": "child_lock", "access": 3}
     exposes = [
         {"type": kind, "features": features},
@@ -142,7 +153,7 @@ class PretendZigbee(Peer):
             "cover": {"state": "CLOSE", "position": 0},
             "lock": {"state": "LOCK", "lock_state": "locked"},
         }
-        self.states = {name: dict(at_rest[kind]) for name, kind in kinds.items()}
+        self.states = {name: dict(at_rest.get(kind, {})) for name, kind in kinds.items()}
 
     @property
     def commands(self):
@@ -159,9 +170,11 @@ class PretendZigbee(Peer):
         if name not in self.states or verb not in ("get", "set"):
             return
         state = self.states[name]
+        if verb == "get" and "position" in state and "position" not in json.loads(text):
+            return
         if verb == "set":
             state |= json.loads(text)
-            if "position" in state:  # it reports from half-way
+            if "position" in state and "state" in json.loads(text):  # it reports from half-way
                 state["position"] += {"OPEN": 50, "CLOSE": -50, "STOP": 0}[state["state"]]
             if "lock_state" in state:
                 moved = f"{state['state'].lower()}ed"

@@ -137,6 +137,31 @@ def test_zigbee_lights_switches_covers_and_locks(broker, monkeypatch):
         wait_for(lambda: states(output)[lamp] == "Not reachable")
 
 
+def test_a_zigbee_bed_goes_one_step_and_a_doorbell_is_news_but_a_reconnection_is_not(broker):
+    kinds = {"Bed head": "cover", "Doorbell": "action", "Porch": "contact"}
+    bed, bell, porch = "0x1/state", "0x2/action", "0x3/contact"
+
+    def news():
+        return {each.id: (each.state, each.happened) for each in output.appliances()}
+
+    with PretendZigbee(broker, kinds) as hub, opened(broker) as output:
+        wait_for(lambda: states(output) == {bed: "0 %", bell: "", porch: ""})
+        steps = [do(output, bed, command) for command in ("up", "on", "down")]
+        assert steps == [Outcome(Status.DONE, f"{percent} %") for percent in (10, 20, 10)]
+        assert [sent for _, sent in hub.commands] == [{"position": n} for n in (10, 20, 10)]
+        assert do(output, bell, "on").detail == "It cannot do that"
+        for action in ("single", "release", "", "single"):
+            hub.say("zigbee2mqtt/Doorbell", {"action": action})
+        for contact in (True, False, False, True):
+            hub.say("zigbee2mqtt/Porch", {"contact": contact})
+        expected = {bed: ("10 %", ""), bell: ("", "2"), porch: ("Closed", "1")}
+        wait_for(lambda: news() == expected)
+        broker.stop()
+        wait_for(lambda: output.trouble)
+        broker.start()
+        wait_for(lambda: news() == expected)
+
+
 def test_odd_names_address_their_own_topic_or_none(broker):
     odd = ["#", "+", "a/+", "a\0", "a\nb", "\uffff", "lamp/set", "bridge/request", "", "lamp/"]
     kinds = dict.fromkeys(["lamp", "Zoë's <b>/{0} 灯", *odd], "switch")

@@ -46,6 +46,27 @@ def test_bolts_and_positions_outrank_echoes_and_shutter_relays_are_left_out():
     assert states(furnished()) == expected
 
 
+def test_a_cover_is_asked_for_its_position():
+    asked = {each.topic: each.payload for each in furnished().take_questions()}
+    assert asked["zigbee2mqtt/cover/get"] == '{"position": ""}'
+
+
+def test_rooms_come_from_the_settings_or_the_name():
+    room_of = MqttSettings(rooms=["Kitchen | kettle", "Hall", "Back hall", " | "]).room_of
+    names = ["Kettle", "hall_lamp", "Back hall lamp", "Study/Lamp", "Marshall amp"]
+    assert list(map(room_of, names)) == ["Kitchen", "Hall", "Back hall", "Study", ""]
+
+
+def test_a_relay_named_for_a_gate_opens_a_door_and_one_for_a_bed_stops_itself():
+    home = MqttHome(MqttSettings())
+    names = ["Side gate", "Bed head up", "Outdoor socket"]
+    home.hear(CONFIG, json.dumps(SOUND[CONFIG] | {"rl": [1] * 3, "fn": names}).encode(), True)
+    gate, bed, socket = home.things.values()
+    assert [home.appliance(each).opens_door for each in (gate, bed, socket)] == [True, False, False]
+    assert bed.command_topic == "cmnd/p/Backlog"
+    assert bed.payloads["on"] == "POWER2 ON; Delay 20; POWER2 OFF"
+
+
 def test_a_retained_state_is_shown_but_is_never_fresh():
     assert states(furnished(retained=True)) == states(furnished())
     assert (len(furnished(retained=True).fresh), len(furnished().fresh)) == (0, 5)

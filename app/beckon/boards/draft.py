@@ -1,6 +1,6 @@
 """Boards while they are edited. A draft always holds together, but need not be safe to save."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import count, product
@@ -93,6 +93,11 @@ def with_boards(boards: BoardSet, added: Iterable[Board], link: Key, on: str) ->
     sheet = Sheet.of(boards.board(on))
     sheet.add(link)
     every = [sheet.board() if board.id == on else board for board in boards.boards] + [*added]
+    return within_limit(boards, every)
+
+
+def within_limit(boards: BoardSet, every: Sequence[Board]) -> BoardSet:
+    """The set with `every` as its boards."""
     if len(every) > MAX_BOARDS:
         words = tr("A patient can have at most {most} boards. Delete some first.")
         raise BeckonError(words.format(most=MAX_BOARDS))
@@ -118,6 +123,10 @@ class Draft:
             if typing is None or typing != self._typing:
                 self.past = [*self.past, self.boards][-MAX_UNDO:]
             self.boards, self.future, self._typing = boards, [], typing
+
+    def remember(self, earlier: Sequence[BoardSet]) -> None:
+        """Lets Undo go on into the sets that were saved before it began, given oldest first."""
+        self.past = [*earlier, *self.past][-MAX_UNDO:]
 
     def undo(self) -> None:
         self._step(self.past, self.future)

@@ -1,96 +1,197 @@
-"""Makes a whole set of boards from the appliances that a clinician has ticked."""
+"""Adds the keys of the appliances that a clinician has ticked to a patient's boards."""
 
-import math
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 
-from beckon.boards.board import MAX_LABEL, Action, Board, BoardSet, Key
+from beckon.boards.board import ANY, BECKON, MAX_LABEL, VIRTUAL_HOME, BoardSet, Key
+from beckon.boards.draft import Cell, Sheet, back_key, fresh_id, sos_key, within_limit
 from beckon.boards.shipped import common_board, load_boards
 from beckon_resources import tr
 
 COMMON = ("talk", "phrases", "speller", "phone", "dial-pad")
-PAGE = 7  # keys beside SOS and Back, so that no board is larger than 3 x 3
-ICONS = {
-    "light": "lightbulb",
-    "switch": "power-socket-eu",
-    "cover": "blinds",
-    "lock": "lock",
-    "climate": "thermometer",
-    "fan": "fan",
-    "media": "television",
-    "scene": "palette",
+SIDE = 3  # of every board that is made here
+MORE_ICON = "dots-horizontal"
+_ROOM_ICONS = {  # by words of a room's name, in English and Spanish
+    "bath|shower|toilet|wc|baño|aseo": "shower",
+    "bed|dormitorio|habitaci": "bed",
+    "kitchen|cocina": "stove",
+    "dining|comedor": "silverware-fork-knife",
+    "living|lounge|sitting|sal[aoó]": "sofa",
+    "hall|entr|porch|landing|pasillo|recibidor": "door",
+    "garden|outside|patio|terra|balc|jard[ií]n": "flower",
+    "office|study|despacho|estudio": "desk",
+    "gara[gj]e": "garage",
+    "laundry|utility|lavadero": "washing-machine",
 }
 
 
-def appliance_keys(
-    output: str, target: str, kind: str, name: str, commands: Sequence[str]
-) -> list[Key]:
-    """Its main key first, then those for louder or warmer."""
-    steps = {
-        "media": [
-            ("up", tr("{name} louder"), "volume-plus"),
-            ("down", tr("{name} quieter"), "volume-minus"),
-        ],
-        "climate": [
-            ("up", tr("{name} warmer"), "thermometer-plus"),
-            ("down", tr("{name} cooler"), "thermometer-minus"),
-        ],
-    }
-    main = "toggle" if "toggle" in commands else "on"
-    return [
-        Key(
-            id=f"{target}.{command}",
-            label=words.format(name=name)[:MAX_LABEL],
-            icon=icon,
-            action=Action(output=output, target=target, command=command),
-        )
-        for command, words, icon in [(main, "{name}", ICONS[kind]), *steps.get(kind, ())]
-        if command in commands
-    ]
+@dataclass(frozen=True)
+class KeyGroup:
+    """One appliance's keys. `main` is the one among them that is wanted most, such as its power."""
+
+    name: str
+    icon: str
+    room: str
+    keys: tuple[Key, ...]
+    main: Key | None = None
 
 
-def generate(rooms: Mapping[str, Sequence[Key]], chair: bool = False) -> BoardSet:
-    """Appliances go on the home board while they fit, and otherwise a board to a room."""
+@dataclass
+class Generated:
+    """`notes` tell the clinician of each key that was there and had to give way."""
+
+    boards: BoardSet
+    notes: list[str] = field(default_factory=list)
+
+
+def bare_boards(chair: bool = False) -> BoardSet:
+    """All that a patient needs but appliances, for which the home board's first places are free."""
     stock = {key.id: key for key in load_boards("chair").home.keys}
-    driving = ("drive", "lock-chair") if chair else ()
-    fixed = [stock[name] for name in (*driving, "talk", "sos", "phone", "sleep")]
-    spare, pages = 9 - len(fixed), _Pages(stock["sos"])
-    keys = [key for room in rooms.values() for key in room]
-    if len(keys) > spare and len(rooms) > 1:
-        keys = [
-            pages.menu(f"room-{number}", name or tr("Other"), "home-lightbulb", room)
-            for number, (name, room) in enumerate(rooms.items(), start=1)
-        ]
-    if len(keys) > spare:
-        keys[spare - 1 :] = [pages.menu("more", tr("More"), "dots-horizontal", keys[spare - 1 :])]
-    first = 9 - len(fixed)
-    home = Board(
-        id="home",
-        title=tr("Home", "key"),
-        rows=3,
-        columns=3,
-        keys=(*keys, *fixed),
-        places=(*range(len(keys)), *range(first, 9)),
+    names = (*(("drive", "lock-chair") if chair else ()), "talk", "sos", "phone", "sleep")
+    cells = [divmod(place, SIDE) for place in range(SIDE**2 - len(names), SIDE**2)]
+    keys = {cell: stock[name] for cell, name in zip(cells, names, strict=True)}
+    home = Sheet("home", tr("Home", "key"), SIDE, SIDE, keys).board()
+    return BoardSet(
+        title=tr("This patient's own boards"), boards=(home, *map(common_board, COMMON))
     )
-    boards = (home, *pages.boards, *map(common_board, COMMON))
-    return BoardSet(title=tr("This patient's own boards"), boards=boards)
 
 
-class _Pages:
-    def __init__(self, sos: Key) -> None:
-        self.boards: list[Board] = []
-        self._sos = sos
+def generate(boards: BoardSet, groups: Sequence[KeyGroup]) -> Generated:
+    """Adds the keys that `boards` lack: on the home board while they fit, or else by room."""
+    layout = _Layout(boards, groups)
+    rooms: dict[str, list[_Entry]] = {}
+    for group in groups:
+        if entries := layout.entries(group):
+            rooms.setdefault(group.room or tr("Other"), []).extend(entries)
+    known = {s.title: s for s in reversed(layout.sheets.values()) if _is_room(s.id)}
+    for name in [name for name in rooms if name in known]:
+        layout.place(known[name], rooms.pop(name))
+    entries = [entry for room in rooms.values() for entry in room]
+    if known or (len(rooms) > 1 and len(entries) >= len(layout.free(layout.home))):
+        entries = [_Menu("room", name, name, room_icon(name), room) for name, room in rooms.items()]
+    layout.place(layout.home, entries)
+    return Generated(
+        within_limit(boards, [s.board() for s in layout.sheets.values()]), layout.notes
+    )
 
-    def menu(self, board_id: str, title: str, icon: str, keys: Sequence[Key], page: int = 1) -> Key:
-        """The key that opens a board of these keys, with a More key if they do not all fit."""
-        shown = list(keys)
-        if len(shown) > PAGE:
-            more = self.menu(f"{board_id}+", title, "dots-horizontal", shown[PAGE - 1 :], page + 1)
-            shown[PAGE - 1 :] = [more.changed(label=tr("More"))]
-        shown += [
-            self._sos,
-            Key(id="back", label=tr("Back"), icon="arrow-u-left-top", opens="home"),
+
+def room_icon(name: str) -> str:
+    """One that no word suggests has its initial."""
+    name = name.casefold()
+    found = (icon for words, icon in _ROOM_ICONS.items() if re.search(rf"\b({words})", name))
+    return next(found, f"alpha-{name[0]}-box" if re.match("[a-z]", name) else "home-lightbulb")
+
+
+@dataclass(frozen=True)
+class _Menu:
+    """A board that is yet to be made, and the key that opens it. `sort` begins its id."""
+
+    sort: str
+    title: str
+    label: str
+    icon: str
+    entries: Sequence["_Entry"]
+
+
+_Entry = Key | _Menu
+
+
+def _is_room(board_id: str) -> bool:
+    return bool(re.fullmatch(r"room-\d+", board_id))
+
+
+class _Layout:
+    def __init__(self, boards: BoardSet, groups: Sequence[KeyGroup]) -> None:
+        self.sheets = {board.id: Sheet.of(board) for board in boards.boards}
+        self.home = self.sheets[boards.home.id]
+        self.notes: list[str] = []
+        self._actions = {key.action for key in boards.keys}
+        self._real = not any(_is_virtual(key) for group in groups for key in group.keys)
+        self._continued: set[str] = set()
+
+    def entries(self, group: KeyGroup) -> list[_Entry]:
+        """For its room: the main key, and a board of its own if it has several more."""
+        new = [key for key in group.keys if key.action not in self._actions]
+        actions = {key.action for key in group.keys}
+        for sheet in list(self.sheets.values()):
+            ours = any(key.action in actions for key in sheet.keys.values())
+            if ours and sheet.id.startswith("appliance-"):
+                self.place(sheet, new)
+                return []
+        main = [key for key in new if key == group.main]
+        if len(new) - len(main) < 2:
+            return [*new]
+        label = tr("{name} controls").format(name=group.name) if group.main else group.name
+        keys = [key for key in group.keys if key in new or key == group.main]
+        icon = "tune-vertical" if group.main else group.icon  # unlike the key beside it
+        return [*main, _Menu("appliance", group.name, label, icon, keys)]
+
+    def free(self, sheet: Sheet) -> list[Cell]:
+        """Its gaps, and then the home board's practice keys, which give way to real ones."""
+        practice = [cell for cell, key in sorted(sheet.keys.items()) if _is_virtual(key)]
+        return sheet.gaps() + (practice if self._real and sheet is self.home else [])
+
+    def place(self, sheet: Sheet, entries: Sequence[_Entry]) -> None:
+        """The last free place is kept for More, so that there is always somewhere to add."""
+        entries, free, more = list(entries), self.free(sheet), self._next_page(sheet)
+        if entries and not (free or more):
+            free = [self._make_room(sheet, entries)]
+        fits = len(entries) < len(free) + sheet.id.startswith("appliance-")
+        if not (more or fits) and entries:
+            rest = entries[len(free) - 1 :]
+            title = tr("More") if sheet is self.home else f"{sheet.title} +"
+            entries[len(free) - 1 :] = [_Menu("more", title, tr("More"), MORE_ICON, rest)]
+        for cell, entry in zip(free, entries, strict=False):
+            if old := sheet.keys.pop(cell, None):
+                words = tr("{key} worked only the virtual home, and gave up its place.")
+                self.notes.append(words.format(key=old.label))
+            sheet.add(entry if isinstance(entry, Key) else self._open(entry, sheet, cell), cell)
+        if more and len(entries) > len(free):
+            self._continued.add(sheet.id)
+            self.place(more, entries[len(free) :])
+            self._continued.remove(sheet.id)
+
+    def _next_page(self, sheet: Sheet) -> Sheet | None:
+        for key in sheet.keys.values():
+            leads_on = key.opens not in (sheet.id, *self._continued) and not key.action
+            is_more = key.icon == MORE_ICON and re.match(r"more|room-\d+\+", key.opens or "")
+            if key.opens and leads_on and is_more:
+                return self.sheets[key.opens]
+        return None
+
+    def _make_room(self, sheet: Sheet, entries: list[_Entry]) -> Cell:
+        """A full board grows, but the home board's shape was calibrated: its last appliance or
+        room joins `entries`, if it has any.
+        """
+        movable = [
+            cell
+            for cell, key in sheet.keys.items()
+            if _is_room(key.opens or "") or (key.action and key.action.output not in (ANY, BECKON))
         ]
-        title = title[: MAX_LABEL - 4] + (f" {page}" if page > 1 else "")
-        rows = math.ceil(len(shown) / 3)
-        self.boards.append(Board(id=board_id, title=title, rows=rows, columns=3, keys=tuple(shown)))
-        return Key(id=board_id, label=title, icon=icon, opens=board_id)
+        if sheet is self.home and movable:
+            entries.insert(0, key := sheet.keys.pop(max(movable)))
+            words = tr("The home board was full, so {key} has moved under More.")
+            self.notes.append(words.format(key=key.label))
+            return max(movable)
+        if sheet is self.home:
+            self.notes.append(tr("The home board has grown by a row. Calibrate again."))
+        sheet.rows += 1
+        return sheet.gaps()[0]
+
+    def _open(self, menu: _Menu, parent: Sheet, cell: Cell) -> Key:
+        """Back takes the place of the key that opens it, where a gaze that lingers does no harm."""
+        back = (
+            int((cell[0] + 0.5) / parent.rows * SIDE),
+            int((cell[1] + 0.5) / parent.columns * SIDE),
+        )
+        sos = (SIDE - 1, SIDE - 1) if back == (SIDE - 1, 0) else (SIDE - 1, 0)
+        keys = {back: back_key(parent.id), sos: sos_key()}
+        sheet = Sheet(fresh_id(menu.sort, self.sheets), menu.title[:MAX_LABEL], SIDE, SIDE, keys)
+        self.sheets[sheet.id] = sheet
+        self.place(sheet, menu.entries)
+        return Key(id=sheet.id, label=menu.label[:MAX_LABEL], icon=menu.icon, opens=sheet.id)
+
+
+def _is_virtual(key: Key) -> bool:
+    return bool(key.action and key.action.output == VIRTUAL_HOME and not key.opens)

@@ -23,6 +23,8 @@ def words(kind: str, reading: Reading | None) -> str:
         return tr("Unknown")
     if reading.jammed:
         return tr("Jammed")
+    if kind == "control":
+        return tr("Ready") if reading.percent is None else f"{reading.percent} %"
     if kind == "lock":
         return tr("Unlocked") if reading.active else tr("Locked")
     if not reading.active:
@@ -42,9 +44,9 @@ def refusal(appliance: Appliance | None, command: str, connected: bool) -> Outco
         return Outcome(Status.FAILED, tr("Not reachable"))
     if appliance is None:
         return Outcome(Status.FAILED, tr("No such appliance"))
-    if command not in appliance.commands:
+    if command not in (*appliance.commands, *(offer.command for offer in appliance.offers)):
         return Outcome(Status.FAILED, tr("It cannot do that"))
-    if command == "down" and not appliance.active:
+    if command == "down" and command in appliance.commands and not appliance.active:
         return Outcome(Status.FAILED, tr("It is off"))
     return None
 

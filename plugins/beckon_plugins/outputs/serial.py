@@ -24,7 +24,7 @@ from beckon.api import (
     tr,
 )
 from beckon_plugins import serial_ports
-from beckon_plugins.outputs import readings
+from beckon_plugins.outputs import names, readings
 from beckon_plugins.outputs.lease import LeasedChair
 from beckon_plugins.outputs.readings import STEPS, SWITCHING, Reading
 from beckon_plugins.outputs.reconnecting import Reconnecting
@@ -215,7 +215,13 @@ class Serial(Reconnecting[SerialSettings]):
         heard_at, state = self._states[name]
         words = readings.words(state.kind, state.reading)
         appliance = Appliance(
-            name, state.kind, words, state.reading.active, _spoken(name), "", state.commands
+            name,
+            state.kind,
+            words,
+            state.reading.active,
+            _spoken(name),
+            commands=state.commands,
+            opens_door=names.opens_door(state.kind, name),
         )
         reachable = self.connected and time.monotonic() - heard_at < FRESH_S
         return appliance if reachable else readings.out_of_reach(appliance)

@@ -5,7 +5,7 @@ import threading
 from collections.abc import Sequence
 from dataclasses import replace
 
-from beckon.api import Action, Appliance, Motion, Outcome, Output, Settings, Status, tr
+from beckon.api import Action, Appliance, Motion, Offer, Outcome, Output, Settings, Status, tr
 from beckon_resources.flat import DOORWAYS, ROOMS, SEATS
 
 RADIUS = 13
@@ -20,6 +20,7 @@ _LEVELS = {  # range, starting level, words
     "heating": (range(15, 27), 20, "{level} °C"),
 }
 _TUNERS = {("tv", "channel"): "Channel {number}", ("radio", "station"): "Station {number}"}
+PROGRAMMES = 3  # that are offered; a key may ask for any
 _DOORS = {  # the room through the door in each direction on the floor plan
     "living": {"down": "hall"},
     "bedroom": {"down": "hall"},
@@ -144,6 +145,7 @@ class VirtualHome(Output[Settings]):
             return Outcome(Status.FAILED, tr("No such appliance"))
         before = self._appliances[target]
         wanted = {"on": True, "off": False, "toggle": not before.active}
+        wanted |= {"stop": before.active} if before.kind == "cover" else {}
         if command not in wanted:
             return Outcome(Status.FAILED, tr("It cannot do that"))
         self._appliances[target] = _appliance(target, wanted[command])
@@ -189,4 +191,20 @@ def _appliance(target: str, active: bool) -> Appliance:
     commands = {"phone": ("call", "off"), "voice": ("say",)}.get(kind, ("toggle", "on", "off"))
     commands += tuple(_STEPS) if target in _LEVELS else ()
     state = tr(_WORDS.get(kind, ("Off", "On"))[active], "state")
-    return Appliance(target, kind, state, active, tr(name), tr(ROOMS[room][0]), commands)
+    offers = tuple(
+        Offer(command, tr(words).format(number=n), str(n), f"numeric-{n}-box", everyday=True)
+        for (tuned, command), words in _TUNERS.items()
+        for n in range(1, PROGRAMMES + 1)
+        if tuned == target
+    )
+    return Appliance(
+        target,
+        kind,
+        state,
+        active,
+        tr(name),
+        tr(ROOMS[room][0]),
+        commands + (("stop",) if kind == "cover" else ()),
+        offers=offers,
+        opens_door=kind == "lock",
+    )

@@ -1,10 +1,7 @@
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import beckon_resources
 from beckon.boards.board import BoardSet
-from beckon.boards.generate import COMMON, appliance_keys, generate
 from beckon.boards.routes import problems, require_safe
 from beckon.boards.shipped import harmless_boards, load_boards
 from beckon.errors import BeckonError
@@ -52,22 +49,6 @@ def without(*ids):
 def test_boards_that_could_strand_the_patient_are_refused(boards, words):
     with pytest.raises(BeckonError, match=words):
         require_safe(boards)
-
-
-@given(st.lists(st.integers(1, 30), min_size=1, max_size=20), st.booleans())
-def test_generated_boards_are_small_safe_and_hold_every_appliance(sizes, chair):
-    rooms = {
-        f"Room {room}": [
-            key
-            for number in range(size)
-            for key in appliance_keys("hub", f"{room}-{number}", "light", "Lamp", ("toggle",))
-        ]
-        for room, size in enumerate(sizes)
-    }
-    boards = generate(rooms, chair)
-    assert problems(boards) == []
-    assert sum(bool(k.action and k.action.output == "hub") for k in boards.keys) == sum(sizes)
-    assert max(len(board.keys) for board in boards.boards if board.id not in COMMON) <= 9
 
 
 @pytest.mark.parametrize("items", [2, 7, 36, 144])

@@ -5,8 +5,10 @@ from dataclasses import replace
 
 from beckon.acquisition.headless import headless
 from beckon.api import Source, Status
-from beckon.boards.generate import appliance_keys, generate
+from beckon.boards.generate import bare_boards, generate
+from beckon.contracts.output import Appliance
 from beckon.engine import events as ev
+from beckon.household.appliance_keys import everyday_keys
 from beckon.household.help_call import Cause
 from beckon.household.outputs import OutputManager
 from beckon.records.profile import Home, Person, Profile
@@ -37,7 +39,8 @@ def errands(screen, device, *key_ids):
 
 
 def test_a_lamp_a_plug_and_a_call(calibrated, tmp_path):
-    keys = [appliance_keys(*address, "light", "Lamp", ("toggle",))[0] for address in (LAMP, PLUG)]
+    groups = [everyday_keys(at, Appliance(name, "light", "", False)) for at, name in (LAMP, PLUG)]
+    keys = [group.main for group in groups]
     with (
         HomeAssistantServer() as hub,
         Mosquitto(tmp_path) as broker,
@@ -51,7 +54,7 @@ def test_a_lamp_a_plug_and_a_call(calibrated, tmp_path):
         ]
         profile = calibrated.patient.profile.changed(
             contacts=[Person(name="Carer", number=carer.address)],
-            home=Home(outputs=outputs, boards=generate({"": keys})),
+            home=Home(outputs=outputs, boards=generate(bare_boards(), groups).boards),
         )
         patient = replace(calibrated.patient, profile=profile)
         device = DEVICES.create("simulator", {"seed": 2, "response": 1.5})

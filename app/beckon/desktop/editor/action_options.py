@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from beckon.boards.board import ANY, BECKON, SOS, VIRTUAL_HOME, Action, Key
-from beckon.boards.generate import ICONS
 from beckon.engine.events import Appliances
 from beckon.engine.home.own_boards import HANG_UP, SLEEP
 from beckon.engine.home.questions import DRIVE
+from beckon.household.appliance_keys import action_of, offers_of, takes_keys
 from beckon_resources import tr
 
 CONTACT_KEYS = 6  # offered even before the contacts are known, as on the phone board
@@ -83,14 +83,17 @@ def action_options(
         ],
     }
     for (output, target), each in sorted(appliances.items(), key=lambda pair: pair[1].name):
-        if each.kind in ICONS and each.commands and output != ANY:
+        if takes_keys(output, each):
             where = tr("virtual") if output == VIRTUAL_HOME else each.room or output
             name = f"{each.name or target} ({where})"
             found[f"{name} {output} {target}" if name in found else name] = [
                 ActionOption(
-                    _command(each.kind, word), Action(output=output, target=target, command=word)
+                    offer.title or each.name,
+                    action_of(output, each, offer),
+                    "argument" if offer.asks else "",
+                    offer.asks,
                 )
-                for word in each.commands
+                for offer in offers_of(each)
             ]
     if key.action and not any(option.fits(key) for group in found.values() for option in group):
         action = key.action
@@ -102,22 +105,3 @@ def action_options(
 
 def _own(target: str, command: str, argument: object = "") -> Action:
     return Action(output=BECKON, target=target, command=command, argument=str(argument))
-
-
-def _command(kind: str, command: str) -> str:
-    usual = {
-        "toggle": tr("Switch on or off"),
-        "on": tr("Switch on"),
-        "off": tr("Switch off"),
-        "up": tr("Turn up"),
-        "down": tr("Turn down"),
-        "play": tr("Play or pause"),
-        "next": tr("Next"),
-        "stop": tr("Stop"),
-    }
-    special = {
-        "lock": {"toggle": tr("Lock or unlock"), "on": tr("Unlock"), "off": tr("Lock")},
-        "cover": {"toggle": tr("Open or close"), "on": tr("Open"), "off": tr("Close")},
-        "scene": {"on": tr("Start")},
-    }
-    return (usual | special.get(kind, {})).get(command, command)

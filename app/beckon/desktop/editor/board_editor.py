@@ -10,13 +10,14 @@ from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QLineEdit, QListWidget, QMenu, QSpinBox, QWidget
 
-from beckon.boards.board import MAX_LABEL, Board, Key
+from beckon.boards.board import MAX_LABEL, Action, Board, Key
 from beckon.boards.draft import MAX_SIDE, Cell, Draft, Sheet, fresh_id
 from beckon.desktop.editor.key_form import KeyForm
 from beckon.desktop.patient.board_view import faces_of
 from beckon.desktop.workspace import Workspace
 from beckon.engine.events import Appliances
 from beckon.errors import BeckonError
+from beckon.household.appliance_keys import may_do_anything
 from beckon_resources import tr
 from beckon_widgets.key_grid import LIT, KeyGrid
 from beckon_widgets.parts import STRETCH, button, card, column, ignore_wheel, label, row
@@ -273,10 +274,17 @@ class BoardEditor(QWidget):
         with self._trying(), self.draft.editing(self.board_id) as sheet:
             sheet.keys.pop(self.canvas.cell, None)
 
+    def _should_ask(self, action: Action | None) -> bool:
+        appliances = self._workspace.connection.appliances
+        appliance = appliances.get((action.output, action.target)) if action else None
+        return bool(appliance and may_do_anything(appliance))
+
     def _change_key(self, values: dict[str, Any], field: str) -> None:
         cell = self.canvas.cell
         typing = (self.board_id, cell, field) if field else None
-        with self._trying(refill=False), self.draft.editing(self.board_id, typing) as sheet:
+        asks = self._should_ask(values.get("action"))
+        values = values | {"confirm": True} if asks else values
+        with self._trying(refill=asks), self.draft.editing(self.board_id, typing) as sheet:
             key = sheet.keys[cell]
             # A record that says "sos" or "lamp" must not come to mean something else.
             if values.get("action", key.action) != key.action and not key.id.startswith("key-"):

@@ -1,36 +1,39 @@
-"""Tick appliances, room by room, and have boards made of them."""
-
-from collections import defaultdict
+"""Tick appliances, room by room, and have their keys added to the boards."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem, QWidget
+from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
 
-from beckon.boards.board import ANY, VIRTUAL_HOME, Key
-from beckon.boards.generate import ICONS, appliance_keys, generate
+from beckon.boards.board import VIRTUAL_HOME
+from beckon.boards.generate import bare_boards, generate
 from beckon.contracts.output import Appliance
 from beckon.desktop.workspace import Workspace
 from beckon.errors import BeckonError
+from beckon.household.appliance_keys import ICONS, everyday_keys, may_do_anything, takes_keys
 from beckon.session.workflow import paradigm_of
 from beckon_resources import tr
 from beckon_widgets.parts import STRETCH, button, card, column, label, row
 from beckon_widgets.theme import Level, icon
 
 Address = tuple[str, str]
+NAME, STATE, ASK = range(3)  # columns
 _TICKED, _CLEAR = Qt.CheckState.Checked, Qt.CheckState.Unchecked
 
 
 class AppliancePicker(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self._workspace, self._warned = workspace, False
+        self._workspace = workspace
         self.items: dict[Address, QTreeWidgetItem] = {}
-        self.tree = QTreeWidget(columnCount=2)
-        self.tree.setHeaderHidden(True)
+        self.tree = QTreeWidget()
+        self.tree.setHeaderLabels([tr("Appliance"), tr("State"), tr("Asks first")])
         self.tree.setAccessibleName(tr("Appliances by room"))
-        self.tree.setColumnWidth(0, 300)
+        self.tree.header().setStretchLastSection(False)
+        self.tree.header().setSectionResizeMode(NAME, QHeaderView.ResizeMode.Stretch)
+        self.tree.setColumnWidth(STATE, 150)
+        self.tree.setColumnWidth(ASK, 110)
         self.tree.itemChanged.connect(self._ticked)
         self._note = label(role="muted", wrap=True)
-        self.make_button = button("", self._make)
+        self.make_button = button(tr("Make boards"), self._make)
         content = card(
             tr("Appliances by room"), (self.tree, 1), self._note, row(STRETCH, self.make_button)
         )
@@ -38,49 +41,63 @@ class AppliancePicker(QWidget):
         workspace.patient_chosen.connect(self._forget)
 
     def refresh(self) -> None:
-        offered = self._offered()
+        offered, patient = self._offered(), self._workspace.patient
+        keys = patient.profile.home.boards.keys if patient and patient.profile.home.boards else []
+        used = {(key.action.output, key.action.target) for key in keys if key.action}
         self.tree.blockSignals(True)
         if offered.keys() != self.items.keys():
             self._list(offered)
         for address, each in offered.items():
-            self.items[address].setText(1, each.state if each.reachable else tr("Unreachable"))
+            name, item = each.name or each.id, self.items[address]
+            item.setText(
+                NAME, tr("{name} (has keys)").format(name=name) if address in used else name
+            )
+            if not item.isDisabled():
+                item.setText(STATE, each.state if each.reachable else tr("Unreachable"))
         self.tree.blockSignals(False)
-        if self._warned:
-            note = tr("This replaces the boards that the patient has, with any edits to them.")
-        elif any(output == VIRTUAL_HOME for output, _ in offered):
+        if any(output == VIRTUAL_HOME for output, _ in offered):
             note = tr("These are the virtual home's. Add an output to see real ones.")
         else:
-            note = tr("Talk, the phone, SOS and sleep are always added.")
+            note = tr(
+                "Their keys are added to the boards that the patient has. Tick Asks first for "
+                "anything else that opens a door: Beckon cannot see what a script or a relay works."
+            )
         self._note.setText(note)
-        self.make_button.setText(tr("Replace the boards") if self._warned else tr("Make boards"))
-        self.make_button.setEnabled(bool(self._chosen()))
+        self._ticked()
 
     def _forget(self) -> None:
-        self.items, self._warned = {}, False
+        self.items = {}
         self.tree.clear()
 
     def _offered(self) -> dict[Address, Appliance]:
         everything = self._workspace.connection.appliances.items()
-        usable = {a: each for a, each in everything if each.kind in ICONS and a[0] != ANY}
+        usable = {address: each for address, each in everything if takes_keys(address[0], each)}
         return {a: each for a, each in usable.items() if a[0] != VIRTUAL_HOME} or usable
 
     def _chosen(self) -> list[Address]:
-        return [address for address, item in self.items.items() if item.checkState(0) == _TICKED]
+        return [address for address, item in self.items.items() if item.checkState(NAME) == _TICKED]
 
     def _list(self, offered: dict[Address, Appliance]) -> None:
-        patient = self._workspace.patient
-        keys = patient.profile.home.boards.keys if patient and patient.profile.home.boards else []
-        used = {(key.action.output, key.action.target) for key in keys if key.action}
-        ticked = (used - self.items.keys()) | set(self._chosen())
+        ticked = set(self._chosen())
+        asking = {address: item.checkState(ASK) == _TICKED for address, item in self.items.items()}
         self._forget()
         rooms: dict[str, QTreeWidgetItem] = {}
         for address, each in sorted(offered.items(), key=lambda e: (e[1].room or "~", e[1].name)):
             if each.room not in rooms:
                 rooms[each.room] = room = QTreeWidgetItem(self.tree, [each.room or tr("Other")])
                 room.setFlags(room.flags() | Qt.ItemFlag.ItemIsAutoTristate)
-            self.items[address] = item = QTreeWidgetItem(rooms[each.room], [each.name or each.id])
-            item.setIcon(0, icon(ICONS[each.kind]))
-            item.setCheckState(0, _TICKED if address in ticked else _CLEAR)
+            self.items[address] = item = QTreeWidgetItem(rooms[each.room])
+            item.setIcon(NAME, icon(ICONS[each.kind]))
+            if not everyday_keys(address[0], each).keys:
+                item.setDisabled(True)
+                item.setText(STATE, tr("Add under Boards"))
+                continue
+            item.setCheckState(NAME, _TICKED if address in ticked else _CLEAR)
+            if each.opens_door or each.kind == "lock":
+                item.setText(ASK, tr("Always"))
+            else:
+                asks = asking.get(address, may_do_anything(each))
+                item.setCheckState(ASK, _TICKED if asks else _CLEAR)
         self.tree.expandAll()
 
     def _ticked(self) -> None:
@@ -88,18 +105,28 @@ class AppliancePicker(QWidget):
 
     def _make(self) -> None:
         patient, offered = self._workspace.patient, self._offered()
-        self._warned = bool(patient and patient.profile.home.boards) and not self._warned
-        if patient and not self._warned:
-            rooms: dict[str, list[Key]] = defaultdict(list)
-            for (output, target), each in ((a, offered[a]) for a in self._chosen()):
-                name = each.name or each.id
-                rooms[each.room] += appliance_keys(output, target, each.kind, name, each.commands)
-            try:
-                drives = paradigm_of(patient.profile.control).drives
-                self._workspace.change_home(boards=generate(rooms, drives))
-            except BeckonError as error:
-                self._workspace.complain(str(error))
-                return
-            self._workspace.noticed.emit(Level.GOOD, tr("The boards are made and saved."))
-            self._workspace.page_wanted.emit("boards")
+        if not patient:
+            return
+        groups = [
+            everyday_keys(
+                address[0], offered[address], self.items[address].checkState(ASK) == _TICKED
+            )
+            for address in self._chosen()
+            if address in offered
+        ]
+        try:
+            drives = paradigm_of(patient.profile.control).drives
+            made = generate(patient.profile.home.boards or bare_boards(drives), groups)
+        except BeckonError as error:
+            self._workspace.complain(str(error))
+            return
+        if made.boards == patient.profile.home.boards:
+            self._workspace.noticed.emit(Level.INFO, tr("The boards have those keys already."))
+            return
+        self._workspace.change_home(boards=made.boards)
+        words = " ".join((tr("The keys are added and saved. Undo takes them back."), *made.notes))
+        self._workspace.noticed.emit(Level.WARNING if made.notes else Level.GOOD, words)
+        self._workspace.page_wanted.emit("boards")
+        for address in self._chosen():
+            self.items[address].setCheckState(NAME, _CLEAR)
         self.refresh()

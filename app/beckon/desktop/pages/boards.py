@@ -74,10 +74,15 @@ class BoardsPage(Page):
             return
         saved = patient.profile.home.boards or self._shipped()
         draft = self._drafts.get(patient.id)
-        if not draft or (draft.saved != saved and not draft.edited):
+        if not draft:
             draft = self._drafts[patient.id] = Draft(saved)
+            work = partial(self.workspace.store.earlier_boards, patient.id)
+            self.workspace.disk.run(work, partial(self._remember, draft, self._shipped()))
+        made_elsewhere = draft.saved != saved and not draft.edited
+        if made_elsewhere:
+            draft.replace(saved)
         draft.saved = saved
-        if draft is not self.draft:
+        if made_elsewhere or draft is not self.draft:
             self.editor.draft, self.editor.board_id = draft, draft.boards.home.id
             self.editor.reload()
         self.editor.preview()
@@ -97,6 +102,10 @@ class BoardsPage(Page):
         self.workspace.noticed.emit(Level.GOOD, tr("The boards are saved.") + self._session_note())
         self._show_status()
         return True
+
+    def _remember(self, draft: Draft, shipped: BoardSet, earlier: list[BoardSet | None]) -> None:
+        draft.remember([each or shipped for each in earlier])
+        self._show_status()
 
     def _shipped(self) -> BoardSet:
         patient = self.workspace.patient

@@ -2,10 +2,10 @@
 
 import time
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from beckon.api import Action, Appliance, Motion, Outcome, Presence, Status, tr
-from beckon_plugins.outputs import readings
+from beckon_plugins.outputs import beds, names, readings
 from beckon_plugins.outputs.lease import LeasedChair
 from beckon_plugins.outputs.mqtt.settings import CHAIR, MqttSettings, plain_thing
 from beckon_plugins.outputs.mqtt.tasmota import Tasmota
@@ -22,17 +22,25 @@ if TYPE_CHECKING:
 
 SETTLE_S = 0.3  # for devices to answer, once no more are being found
 PROBE_S = 2.0
-ANSWER_S = {"light": 6.0, "switch": 6.0, "cover": 10.0, "lock": 15.0}
+ANSWER_S = {"light": 6.0, "switch": 6.0, "cover": 10.0, "control": 10.0, "lock": 15.0}
 NEAR_PERCENT = 2  # a dimmer rounds to steps of its own
+
+
+class Sensed(NamedTuple):
+    active: bool = False
+    occurrences: int = 0
 
 
 class MqttHome:
     """What one connection to a broker has shown of the home. It does no input or output.
 
-    `fresh` holds only readings that were sent live: a retained one could be of any age.
+    `fresh` holds only readings that were sent live: a retained one could be of any age. `sensed` is
+    handed on from the connection before, so that a reconnection is no news.
     """
 
-    def __init__(self, settings: MqttSettings) -> None:
+    def __init__(self, settings: MqttSettings, sensed: dict[str, Sensed] | None = None) -> None:
+        self._settings = settings
+        self.sensed = sensed or {}
         self._plain = [plain_thing(line) for line in settings.devices]
         self._finders = Zigbee(settings.zigbee_topic), Tasmota(settings.tasmota_topics)
         self.readings: dict[str, Reading] = {}
@@ -51,7 +59,13 @@ class MqttHome:
         if topic in self._presence and (said := switched(state_word(text), "online", "offline")):
             self._hear_presence(topic, said.active)
         for thing in self._listeners.get(topic, ()):
-            if reading := thing.read(topic, text):
+            if (reading := thing.read(topic, text)) and thing.kind == "sensor":
+                was, count = self.sensed.get(thing.id, Sensed())
+                occurs = reading.active and not (was or retained)
+                self.sensed[thing.id] = Sensed(
+                    reading.active and bool(thing.wording), count + occurs
+                )
+            elif reading:
                 self.readings[thing.id] = reading
                 if not retained:
                     self.fresh[thing.id] = reading
@@ -75,9 +89,25 @@ class MqttHome:
         return due
 
     def appliance(self, thing: Thing) -> Appliance:
-        reading = self.readings.get(thing.id)
-        state, active = words(thing.kind, reading), bool(reading and reading.active)
-        appliance = Appliance(thing.id, thing.kind, state, active, thing.name, "", thing.commands)
+        reading, sensed = self.readings.get(thing.id), self.sensed.get(thing.id)
+        if thing.kind == "sensor":
+            active = bool(sensed and sensed.active)
+            state = thing.wording[active] if thing.wording and sensed else ""
+        else:
+            active = bool(reading and reading.active) and thing.kind != "control"
+            state = words(thing.kind, reading)
+        appliance = Appliance(
+            thing.id,
+            thing.kind,
+            state,
+            active,
+            thing.name,
+            self._rooms[thing.id],
+            thing.commands,
+            offers=thing.offers,
+            opens_door=names.opens_door(thing.kind, thing.name),
+            happened=str(sensed.occurrences) if sensed and sensed.occurrences else "",
+        )
         return appliance if self._offline.isdisjoint(thing.presence) else out_of_reach(appliance)
 
     def _hear_presence(self, topic: str, online: bool) -> None:
@@ -94,6 +124,7 @@ class MqttHome:
     def _gather(self) -> None:
         found = [thing for finder in self._finders for thing in finder.things]
         self.things = {thing.id: thing for thing in found + self._plain}
+        self._rooms = {key: self._settings.room_of(each.name) for key, each in self.things.items()}
         self._questions = [each for finder in self._finders for each in finder.questions]
         self._presence = {topic for each in self._questions for topic in each.presence}
         self._listeners: dict[str, list[Thing]] = {}
@@ -151,7 +182,7 @@ class Mqtt(Reconnecting[MqttSettings]):
 
     def patience_s(self, action: Action) -> float:
         shown = self._shown.get(action.target)
-        return PROBE_S + ANSWER_S[shown.kind if shown else "switch"] + 1
+        return PROBE_S + ANSWER_S.get(shown.kind if shown else "", ANSWER_S["switch"]) + 1
 
     def perform(self, action: Action) -> Outcome:
         with self.changed:
@@ -159,9 +190,12 @@ class Mqtt(Reconnecting[MqttSettings]):
             alive = self._broker_answers() and home is self._home
             self._show()
             target = next((a for a in self.appliances() if a.id == action.target), None)
-            if refusal := readings.refusal(target, action.command, alive):
+            command = action.command
+            if target and target.kind == "control":
+                command = beds.as_step(command, home.readings.get(target.id, Reading(False)).active)
+            if refusal := readings.refusal(target, command, alive):
                 return refusal
-            return self._command(home, home.things[action.target], action.command)
+            return self._command(home, home.things[action.target], command)
 
     def _broker_answers(self) -> bool:
         """A command left with a frozen broker would be carried out whenever it thawed."""
@@ -173,7 +207,9 @@ class Mqtt(Reconnecting[MqttSettings]):
         before = home.readings.get(thing.id)
         command = readings.untoggled(command, thing.kind, before)
         if thing.dim and command in readings.STEPS:
-            payload = thing.dim(readings.stepped(command, before))
+            if (level := _level_wanted(thing.kind, command, before)) is None:
+                return Outcome(Status.FAILED, tr("Its position is not known"))
+            payload = thing.dim(level)
         else:
             payload = thing.payloads[command]
         home.fresh.pop(thing.id, None)
@@ -195,7 +231,7 @@ class Mqtt(Reconnecting[MqttSettings]):
 
         broker, chair = Broker(self.settings), LeasedChair(CHAIR, tr("Chair"))
         with self.changed:
-            self._home, self._unsent = MqttHome(self.settings), []
+            self._home, self._unsent = MqttHome(self.settings, self._home.sensed), []
         try:
             broker.connect()
             self._converse(broker, chair)
@@ -259,11 +295,18 @@ class Mqtt(Reconnecting[MqttSettings]):
         self._shown = found | {name: readings.out_of_reach(self._shown[name]) for name in gone}
 
 
+def _level_wanted(kind: str, command: str, before: Reading | None) -> int | None:
+    if kind != "control":
+        return readings.stepped(command, before)
+    percent = before.percent if before else None
+    return None if percent is None else beds.next_position(command, percent)
+
+
 def _confirmation(kind: str, command: str, before: Reading | None, after: Reading) -> str | None:
     """The words for the patient, if `after` shows that the command was obeyed."""
     if command in readings.STEPS:
-        wanted = readings.stepped(command, before)
-        obeyed = after.active and abs((after.percent or 0) - wanted) <= NEAR_PERCENT
+        near = abs((after.percent or 0) - (_level_wanted(kind, command, before) or 0))
+        obeyed = (after.active or kind == "control") and near <= NEAR_PERCENT
     elif command == "stop":
         obeyed = True
     elif kind == "cover" and after.percent is not None:

@@ -1,5 +1,7 @@
 """Where the broker is, and the devices that cannot announce themselves."""
 
+import re
+
 from pydantic import Field, field_validator
 
 from beckon.api import Settings, tr
@@ -28,6 +30,12 @@ class MqttSettings(Settings):
         title="Other devices",
         description="Name | command topic | state topic. Add | on | off if not ON and OFF.",
     )
+    rooms: tuple[str, ...] = Field(
+        (),
+        max_length=200,
+        title="Rooms",
+        description="Room | device | device. A device whose name has the room's needs no mention.",
+    )
     watch_topic: str = Field(
         "beckon/bedside",
         title="Heartbeat topic",
@@ -46,6 +54,15 @@ class MqttSettings(Settings):
     chair_topic: str = Field(
         "beckon/chair", title="Chair topic", json_schema_extra={"expert": True}
     )
+
+    def room_of(self, name: str) -> str:
+        """Where it is listed, or else the longest room in its name, or what precedes a "/"."""
+        lines = [[label(part) for part in line.split("|")] for line in self.rooms]
+        called = name.casefold()
+        listed = [room for room, *devices in lines if called in map(str.casefold, devices)]
+        named = [room for room, *_ in lines if room and _words(room) in _words(name)]
+        folder = name.partition("/")[0].strip() if "/" in name else ""
+        return next(iter(listed), "") or max(named, key=len, default=folder)
 
     @field_validator("watch_topic", "zigbee_topic", "chair_topic")
     @classmethod
@@ -83,6 +100,10 @@ def plain_thing(line: str) -> Thing:
         (state_topic,),
         lambda _, text: switched(state_word(text), state_word(on), state_word(off)),
     )
+
+
+def _words(text: str) -> str:
+    return re.sub(r"[\W_]+", " ", f" {text.casefold()} ")
 
 
 def _checked(topic: str) -> str:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from pydantic import BaseModel, Field, ValidationError
 
+from beckon_plugins.outputs import beds, names
 from beckon_plugins.outputs.mqtt.things import StateQuery, Thing, fields, is_topic, label, switched
 from beckon_plugins.outputs.readings import Reading
 
@@ -65,8 +66,11 @@ class _Device:
         name = name or (f"{self.name} {number}" if len(self.relays) > 1 else self.name)
         topic = f"{self.cmnd}/{keys[0]}"
         states = (*self.reports, *(f"{self.stat}/{key}" for key in keys))
-        payloads = {"on": "ON", "off": "OFF"}
-        return Thing(topic, kind, label(name), topic, payloads, states, read, self.presence)
+        to, payloads = topic, {"on": "ON", "off": "OFF"}
+        if names.moves_bed(name):  # the device itself ends the step, timed in tenths of a second
+            to, stop = f"{self.cmnd}/Backlog", f"{keys[0]} OFF"
+            payloads = {"on": f"{keys[0]} ON; Delay {10 * beds.STEP_S:.0f}; {stop}", "off": stop}
+        return Thing(topic, kind, label(name), to, payloads, states, read, self.presence)
 
 
 class Tasmota:
@@ -106,9 +110,9 @@ class Tasmota:
             found = _Discovery.model_validate_json(text)
         except ValidationError:
             return False
-        names = dict(enumerate(found.names, 1))
+        titles = dict(enumerate(found.names, 1))
         relays = {
-            number: (_KINDS[code], names.get(number) or "")
+            number: (_KINDS[code], titles.get(number) or "")
             for number, code in enumerate(found.relays, 1)
             if code in _KINDS
         }

@@ -6,6 +6,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from beckon.api import Offer
+from beckon_plugins.outputs import beds
 from beckon_plugins.outputs.readings import STEPS, SWITCHING, Reading
 
 MAX_TOPIC = 250
@@ -17,6 +19,8 @@ class Thing:
     """`payloads` are for "on", "off" and perhaps "stop", and `dim` makes one for a percentage.
 
     `read` takes a topic of `state_topics` and its text. Any of `presence` may say "offline".
+    A `control` is part of a bed, which `dim` sends to a position. A `sensor` has `wording` for
+    when it is inactive and active, unless it is a button, with no lasting state.
     """
 
     id: str
@@ -28,9 +32,18 @@ class Thing:
     read: Callable[[str, str], Reading | None]
     presence: tuple[str, ...] = ()
     dim: Callable[[int], str] | None = None
+    wording: tuple[str, str] | None = None
+
+    @property
+    def offers(self) -> tuple[Offer, ...]:
+        if self.kind != "control":
+            return ()
+        return (*(beds.step_offers() if self.dim else ()), beds.stop_offer())
 
     @property
     def commands(self) -> tuple[str, ...]:
+        if self.kind in ("control", "sensor"):
+            return ()
         stop = ("stop",) if "stop" in self.payloads else ()
         return (*SWITCHING, *stop, *(STEPS if self.dim else ()))
 

@@ -1,10 +1,12 @@
-"""The lights, switches, covers and locks that Zigbee2MQTT lists."""
+"""The lights, switches, covers, locks, sensors and buttons that Zigbee2MQTT lists."""
 
 import json
 from typing import Any
 
 from pydantic import BaseModel, Field, ValidationError
 
+from beckon.api import tr
+from beckon_plugins.outputs import names
 from beckon_plugins.outputs.mqtt.things import (
     StateQuery,
     Thing,
@@ -17,6 +19,7 @@ from beckon_plugins.outputs.mqtt.things import (
 from beckon_plugins.outputs.readings import Reading
 
 _CAN_SET, _CAN_GET = 2, 4  # bits of `access`
+_SENSED = ("action", "contact", "occupancy", "presence", "water_leak", "smoke", "gas")
 _LOCK_STATES = {
     "locked": Reading(False),
     "unlocked": Reading(True),
@@ -36,6 +39,10 @@ class _Feature(BaseModel):
 class _Expose(BaseModel):
     type: str
     endpoint: str = ""
+    name: str = ""
+    property: str = ""
+    value_on: Any = True
+    value_off: Any = False
     features: list[_Feature] = []
 
 
@@ -69,8 +76,35 @@ class Zigbee:
                 continue
             if not device.disabled and _is_own_topic(device.friendly_name):
                 for expose in device.definition.exposes:
-                    self._add(device, expose)
+                    (self._add_sensor if _is_sensor(expose) else self._add)(device, expose)
         return True
+
+    def _presence(self, device: _Device) -> tuple[str, ...]:
+        return f"{self._base}/bridge/state", f"{self._base}/{device.friendly_name}/availability"
+
+    def _add_sensor(self, device: _Device, expose: _Expose) -> None:
+        def read(_: str, text: str) -> Reading | None:
+            said = fields(text).get(expose.property)
+            if expose.name != "action":
+                return switched(said, expose.value_on, expose.value_off)
+            pressed = isinstance(said, str) and said not in ("", "none") and "release" not in said
+            return Reading(True) if pressed else None
+
+        wordings = {"action": None, "contact": (tr("Closed"), tr("Open", "state"))}
+        alone = sum(_is_sensor(e) or bool(e.features) for e in device.definition.exposes) == 1
+        self.things.append(
+            Thing(
+                label(f"{device.ieee_address}/{expose.property}"),
+                "sensor",
+                label(f"{device.friendly_name} {'' if alone else expose.property}"),
+                "",
+                {},
+                (f"{self._base}/{device.friendly_name}",),
+                read,
+                self._presence(device),
+                wording=wordings.get(expose.name, (tr("Nothing detected"), tr("Detected"))),
+            )
+        )
 
     def _add(self, device: _Device, expose: _Expose) -> None:
         kind, features = expose.type, {each.name: each for each in expose.features}
@@ -81,11 +115,16 @@ class Zigbee:
         if not (state.access & _CAN_SET and state.property.startswith("state")):
             return
         topic = f"{self._base}/{device.friendly_name}"
-        presence = (f"{self._base}/bridge/state", f"{topic}/availability")
-        values = _values(kind, state)
+        presence, values = self._presence(device), _values(kind, state)
+        name = label(f"{device.friendly_name} {expose.endpoint}")
         brightness = features.get("brightness") if kind == "light" else None
+        position = features.get("position") if kind == "cover" else None
+        is_bed = kind == "cover" and names.is_bed(name)
+        steps = is_bed and position and position.access & _CAN_SET
 
         def dim(percent: int) -> str:
+            if position:
+                return json.dumps({position.property: percent})
             assert brightness
             level = round(brightness.value_max / 100 * percent)
             return json.dumps({state.property: values["on"], brightness.property: level})
@@ -93,19 +132,24 @@ class Zigbee:
         self.things.append(
             Thing(
                 label(f"{device.ieee_address}/{state.property}"),  # which outlasts a renaming
-                kind,
-                label(f"{device.friendly_name} {expose.endpoint}"),
+                "control" if is_bed else kind,
+                name,
                 f"{topic}/set",
                 {command: json.dumps({state.property: value}) for command, value in values.items()},
                 (topic,),
                 lambda _, text: _read(kind, features, fields(text)),
                 presence,
-                dim if brightness else None,
+                dim if brightness or steps else None,
             )
         )
-        if state.access & _CAN_GET:
-            question = json.dumps({state.property: ""})
+        # Most covers refuse to be asked for their `state`.
+        if asked := next((f for f in (position, state) if f and f.access & _CAN_GET), None):
+            question = json.dumps({asked.property: ""})
             self.questions.append(StateQuery(f"{topic}/get", question, presence))
+
+
+def _is_sensor(expose: _Expose) -> bool:
+    return expose.type in ("binary", "enum") and expose.name in _SENSED
 
 
 def _is_own_topic(name: str) -> bool:
