@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from beckon.api import Belief, Frame, Packet, Phase, Training, Trial
+from beckon.api import Appliance, Belief, Frame, Offer, Packet, Phase, Training, Trial
 from beckon.records.store import Store
 from beckon.registry import DEVICES, METHODS, OUTPUTS, PARADIGMS
 from beckon.session.workflow import training_from
@@ -119,6 +119,21 @@ def test_a_paradigm_that_strands_or_guesses_is_caught(belief, rule):
     paradigm.begin = lambda *_: Broken()
     with pytest.raises(AssertionError, match=rule):
         check_paradigm(paradigm)
+
+
+@pytest.mark.parametrize(
+    ("kind", "offers", "rule"),
+    [
+        ("media", [Offer("source", "A"), Offer("source", "B")], "must differ"),
+        ("control", [Offer("send", "Send", everyday=True, asks="Button")], "asks for its argument"),
+        ("sensor", [Offer("reset", "Reset")], "sensor offers nothing"),
+    ],
+)
+def test_offers_that_no_key_could_use_are_caught(kind, offers, rule):
+    output = OUTPUTS.create("virtual-home")
+    output.appliances = lambda: [Appliance("a", kind, "", False, offers=tuple(offers))]
+    with pytest.raises(AssertionError, match=rule):
+        check_output(output)
 
 
 def test_a_device_with_its_axes_swapped_is_caught():

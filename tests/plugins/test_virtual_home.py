@@ -3,6 +3,7 @@ import pytest
 import beckon_resources
 from beckon.api import Action, Motion, Status
 from beckon.boards.shipped import harmless_boards, load_boards
+from beckon.household.appliance_keys import everyday_keys, takes_keys
 from beckon.registry import OUTPUTS
 
 
@@ -25,6 +26,13 @@ def test_every_shipped_key_works():
             use(home, needed_on, "on")
         use(home, "patient", "go", "bedroom" if key.id == "step-down" else "hall")
         assert home.perform(key.action).status == Status.DONE, key.id
+
+
+def test_every_everyday_key_works(home):
+    for appliance in (each for each in home.appliances() if takes_keys("virtual-home", each)):
+        for key in everyday_keys("virtual-home", appliance).keys:
+            use(home, appliance.id, "on")
+            assert home.perform(key.action).status == Status.DONE, key.id
 
 
 def test_it_reports_the_new_state(home):

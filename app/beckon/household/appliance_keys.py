@@ -50,7 +50,7 @@ def everyday_keys(output: str, appliance: Appliance, ask: bool = False) -> KeyGr
     def key(offer: Offer) -> Key:
         is_all = offer.command == "toggle" or appliance.kind in ("scene", "button")
         return Key(
-            id=".".join(filter(None, (appliance.id, offer.command, offer.argument))),
+            id=".".join(filter(None, (appliance.id, offer.command, *offer.argument.split()))),
             label=name if is_all or not offer.title else f"{name}: {offer.title}"[:MAX_LABEL],
             icon=offer.icon or icon,
             action=action_of(output, appliance, offer),

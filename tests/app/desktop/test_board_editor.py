@@ -162,3 +162,36 @@ def test_pictures_have_limits(qapp, tmp_path):
     for content in (svg.format(f'<image href="{tmp_path}/noise.png"/>'), "no picture"):
         with pytest.raises(BeckonError, match="cannot be read"):
             to_picture(content.encode())
+
+
+def test_making_boards_keeps_a_phrase_and_can_be_undone_after_a_restart(newcomer, launch):
+    def make(target):
+        picker, address = newcomer.page("appliances").picker, ("virtual-home", target)
+        wait_until(lambda: address in picker.items)
+        picker.items[address].setCheckState(0, Qt.CheckState.Checked)
+        click(picker.make_button)
+        return newcomer.page("boards")
+
+    page = make("fan")
+    with page.draft.editing("talk") as sheet:
+        sheet.keys[0, 0] = phrase = sheet.keys[0, 0].changed(label="I love you")
+    edited = page.draft.boards
+    assert page.may_leave()
+    added = make("tv").draft.boards
+    assert {phrase, *edited.home.keys} < set(added.keys)
+    click(page.undo_button)
+    assert page.draft.boards == edited
+    click(page.redo_button)
+    newcomer.quit()
+
+    user = launch(newcomer.workspace.store.folder)
+    user.choose_patient(0)
+    page = user.page("boards")
+    wait_until(page.undo_button.isEnabled)
+    click(page.undo_button)
+    click(page.save_button)
+    assert stored(user) == edited
+    for _ in range(2):
+        click(page.undo_button)
+    click(page.save_button)
+    assert stored(user) is None

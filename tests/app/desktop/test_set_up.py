@@ -15,7 +15,33 @@ from beckon.records.profile import MentalLock, PatientState
 from beckon.records.store import Store
 from clinician import click, pick, type_into, wait_until
 from conftest import CORPUS
-from emulators.home_assistant import HomeAssistantServer
+from emulators.home_assistant import DOORBELL, SCRIPT, TV, HomeAssistantServer
+
+
+def check_a_script_asks_first_and_a_source_can_be_chosen(user):
+    picker = user.page("appliances").picker
+    assert ("home-assistant", DOORBELL) not in picker.items
+    picker.items["home-assistant", SCRIPT].setCheckState(0, Qt.CheckState.Checked)
+    click(picker.make_button)
+    page = user.page("boards")
+    editor, form = page.editor, page.editor.form
+    assert (page.draft.boards.home.keys[2].label, page.draft.boards.home.keys[2].confirm) == (
+        "Good night",
+        True,
+    )
+    editor.canvas.cell = (0, 0)
+    editor.reload()
+    pick(form.kind, "Lounge room (home-assistant)")
+    pick(form.command, "Youtube")
+    key = page.draft.boards.home.keys[0]
+    assert (key.action.target, key.action.argument, key.confirm) == (TV, "youtube", None)
+    pick(form.kind, "Remote One (home-assistant)")
+    type_into(form.text, "power")
+    action = page.draft.boards.home.keys[0].action
+    assert (action.command, action.argument) == ("send", "power")
+    pick(form.kind, "Push (home-assistant)")
+    assert (page.draft.boards.home.keys[0].confirm, form.confirm.currentText()) == (True, "Always")
+    click(page.discard_button)
 
 
 def test_from_an_address_and_a_token_to_boards(newcomer):
@@ -35,6 +61,7 @@ def test_from_an_address_and_a_token_to_boards(newcomer):
         click(page.picker.make_button)
         key = workspace.patient.profile.home.boards.home.keys[0]
         assert (key.label, key.action.target) == ("Bed Light", lamp[1])
+        check_a_script_asks_first_and_a_source_can_be_chosen(newcomer)
         newcomer.quit()
     assert hub.token.encode() not in (workspace.store.folder / "beckon.sqlite").read_bytes()
     assert Store(workspace.store.folder).patients()[0].profile.home.boards.home.keys[0] == key

@@ -5,10 +5,12 @@ from dataclasses import replace
 
 import pytest
 
+from beckon.boards.shipped import load_boards
 from beckon.errors import BeckonError
+from beckon.exports.erasing import erase_patient
 from beckon.kinds.kind import Verdict
 from beckon.records import database
-from beckon.records.profile import Movement, Person, Profile, Seizures
+from beckon.records.profile import Home, Movement, Person, Profile, Seizures
 from beckon.records.store import Store
 
 
@@ -85,3 +87,23 @@ def test_a_weaker_one_or_one_from_another_source_waits_for_the_clinician(calibra
     other = header.changed(result=result, source=difference.get("source", "simulated"))
     model = replace(calibrated.model, header=other)
     assert not store.add_calibration(patient.id, "p300", patient.profile.control, [1], model).in_use
+
+
+def test_the_latest_earlier_boards_are_kept_and_are_erased_with_the_patient(store, monkeypatch):
+    monkeypatch.setattr("beckon.records.store.EARLIER_BOARDS", 3)
+
+    def save(patient, title):
+        home = Home(boards=load_boards("home").changed(title=title))
+        store.save_patient(replace(patient, profile=patient.profile.changed(home=home)))
+        return [each and each.title for each in store.earlier_boards(patient.id)]
+
+    ann, bob = (store.add_patient(Profile(name=name)) for name in ("Ann", "Bob"))
+    assert save(bob, "his") == save(bob, "his") == [None]
+    kept = [save(ann, f"private {number}") for number in range(5)]
+    assert kept[-1] == ["private 1", "private 2", "private 3"]
+    monkeypatch.setattr("beckon.records.store.EARLIER_CHARACTERS", 10)
+    assert save(ann, "private 5") == ["private 4"]
+    erase_patient(store, ann, lambda: None)
+    assert (store.earlier_boards(ann.id), store.earlier_boards(bob.id)) == ([], [None])
+    files = [path for path in store.folder.rglob("*") if path.is_file()]
+    assert not any(b"private" in path.read_bytes() for path in files)
