@@ -421,6 +421,14 @@ def test_a_bed_that_nothing_could_stop_is_given_no_everyday_key():
     assert everyday("button.bed_flat", "button.bed_stop") == ["button.bed_flat", "button.bed_stop"]
 
 
+def test_a_bed_is_not_moved_while_its_stop_button_is_out_of_reach():
+    house, states = House(), {"button.bed_up": "unknown", "button.bed_stop": "unavailable"}
+    rest = {"attributes": {}, "last_changed": ""}
+    house.replace_states([{"entity_id": key, "state": each} | rest for key, each in states.items()])
+    order = order_for(house, house.find("button.bed_up"), Action(target="", command="on"))
+    assert order == failed("It could not be stopped, so it was not moved")
+
+
 def test_a_doorbell_and_a_brief_contact_leave_a_mark_and_a_measurement_none(server, home):
     marks = [listed(home)[DOORBELL].happened]
     for _ in range(2):

@@ -1,5 +1,7 @@
 """Tick appliances, room by room, and have their keys added to the boards."""
 
+from typing import Any
+
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
 
@@ -17,6 +19,13 @@ from beckon_widgets.theme import Level, icon
 Address = tuple[str, str]
 NAME, STATE, ASK = range(3)  # columns
 _TICKED, _CLEAR = Qt.CheckState.Checked, Qt.CheckState.Unchecked
+
+
+class _Room(QTreeWidgetItem):
+    """Ticks all its appliances at once, but leaves each its own Asks first."""
+
+    def data(self, column: int, role: int) -> Any:
+        return super().data(column, role) if column == NAME else None
 
 
 class AppliancePicker(QWidget):
@@ -75,7 +84,8 @@ class AppliancePicker(QWidget):
         return {a: each for a, each in usable.items() if a[0] != VIRTUAL_HOME} or usable
 
     def _chosen(self) -> list[Address]:
-        return [address for address, item in self.items.items() if item.checkState(NAME) == _TICKED]
+        ticked = (a for a, item in self.items.items() if item.checkState(NAME) == _TICKED)
+        return [address for address in ticked if not self.items[address].isDisabled()]
 
     def _list(self, offered: dict[Address, Appliance]) -> None:
         ticked = set(self._chosen())
@@ -84,15 +94,15 @@ class AppliancePicker(QWidget):
         rooms: dict[str, QTreeWidgetItem] = {}
         for address, each in sorted(offered.items(), key=lambda e: (e[1].room or "~", e[1].name)):
             if each.room not in rooms:
-                rooms[each.room] = room = QTreeWidgetItem(self.tree, [each.room or tr("Other")])
+                rooms[each.room] = room = _Room(self.tree, [each.room or tr("Other")])
                 room.setFlags(room.flags() | Qt.ItemFlag.ItemIsAutoTristate)
             self.items[address] = item = QTreeWidgetItem(rooms[each.room])
             item.setIcon(NAME, icon(ICONS[each.kind]))
+            item.setCheckState(NAME, _TICKED if address in ticked else _CLEAR)
             if not everyday_keys(address[0], each).keys:
                 item.setDisabled(True)
                 item.setText(STATE, tr("Add under Boards"))
                 continue
-            item.setCheckState(NAME, _TICKED if address in ticked else _CLEAR)
             if each.opens_door or each.kind == "lock":
                 item.setText(ASK, tr("Always"))
             else:
@@ -127,6 +137,8 @@ class AppliancePicker(QWidget):
         words = " ".join((tr("The keys are added and saved. Undo takes them back."), *made.notes))
         self._workspace.noticed.emit(Level.WARNING if made.notes else Level.GOOD, words)
         self._workspace.page_wanted.emit("boards")
-        for address in self._chosen():
-            self.items[address].setCheckState(NAME, _CLEAR)
+        self.tree.blockSignals(True)
+        for item in self.items.values():
+            item.setCheckState(NAME, _CLEAR)
+        self.tree.blockSignals(False)
         self.refresh()

@@ -1,5 +1,6 @@
 """Our copy of what Home Assistant knows: entities, their rooms, and its services."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from datetime import datetime
 from typing import Any
@@ -121,8 +122,10 @@ class House:
         if old and new and old.name == new.name:  # by far the commonest, in a house of thousands
             self._listed[target] = new
             self.appliances = tuple(self._listed.values())
-        else:
-            self._list_all()
+        elif (new and new.opens_door) or any(each and each.stops_bed for each in (before, now)):
+            self._list_all()  # a scene, or a bed's other buttons, may depend on it
+        else:  # a server that is starting adds them all, one by one
+            self._list((self._listed | {target: new}).values())
 
     def _keep(self, target: str, state: Json | None) -> Entity | None:
         wanted = state and acts_as(target) in KINDS
@@ -136,7 +139,10 @@ class House:
         return entity
 
     def _list_all(self) -> None:
-        found = filter(None, map(self._describe, self._entities | self._services))
+        self._list(map(self._describe, self._entities | self._services))
+
+    def _list(self, described: Iterable[Appliance | None]) -> None:
+        found = filter(None, described)
         self.appliances = tuple(sorted(found, key=lambda each: (each.name.casefold(), each.id)))
         self._listed = {each.id: each for each in self.appliances}
 

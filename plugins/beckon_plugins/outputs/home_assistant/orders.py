@@ -65,6 +65,10 @@ def _offered(house: House, entity: Entity, command: str, argument: str) -> Servi
                 return Outcome(Status.FAILED, tr("It is off"))
             if entity.needs_stop_button:
                 stops = tuple((start_service(each), each) for each in house.stops_of(entity))
+                if stops and not any(button.available for _, button in stops):
+                    return Outcome(
+                        Status.FAILED, tr("It could not be stopped, so it was not moved")
+                    )
                 return replace(order, stops=stops) if isinstance(order, ServiceCall) else order
             return order
     return Outcome(Status.FAILED, tr("It cannot do that"))
