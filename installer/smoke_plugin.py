@@ -15,9 +15,10 @@ import keyring.backend
 import wakepy
 from PySide6.QtCore import QCoreApplication
 
-from beckon.boards.words import Predictor
 from beckon.fitting.comparison import compare_methods
 from beckon.fitting.training import prepare
+from beckon.language.model import LanguageModel
+from beckon.language.predictor import Predictor
 from beckon.records.reading import read_recording
 from beckon.registry import DEVICES, OUTPUTS
 from beckon.session import autostart
@@ -34,7 +35,12 @@ def speech() -> None:
 
 
 def prediction() -> None:
-    assert "government" in Predictor({}).suggest("the governm", 3)  # only in SymSpell's list
+    assert "government" in Predictor({}, []).predict("the governm", 3).words  # SymSpell's word
+    if model := LanguageModel.find():
+        with closing(model):
+            hint = model.ask("a cup of ").result()
+        assert hint, model.trouble
+        assert "tea" in hint.words
 
 
 def synthetic_board() -> None:

@@ -3,6 +3,7 @@
 import sys
 
 SOUND = "_sound"  # the word that makes the copy a sound player
+LANGUAGE = "_language"  # and the one that makes it run the language model
 
 
 def command(*arguments: str) -> list[str]:

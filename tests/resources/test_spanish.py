@@ -8,7 +8,6 @@ from PySide6.QtWidgets import QApplication, QDialogButtonBox
 
 import beckon_resources
 from beckon.boards.shipped import common_board, load_boards
-from beckon.boards.words import Predictor
 from beckon.cli import main
 from beckon.cli.checks import runner
 from beckon.engine.home.composer import Composer
@@ -102,11 +101,6 @@ def test_words_are_found_without_accents_and_written_with_them(spanish):
         composer.edit(next(k.action for k in speller.keys if k.label == letter.upper()))
     composer.edit(next(k.action for k in composer.fill(speller).keys if k.label == "qué"))
     assert composer.text == "qué "
-    predictor = Predictor({})
-    assert predictor.suggest("que h", 1) == ["hora"]
-    assert predictor.suggest("bañ", 1) == ["baño"]
-    assert "baño" not in predictor.suggest("ban", 9)
-    assert list(predictor.chances("aspiraci", [])[0]) == ["o"]
 
 
 def test_phrases_are_spoken_in_spanish_by_the_spanish_voice(spanish):

@@ -5,6 +5,7 @@ import logging
 import os
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 from pathlib import Path
 from typing import NoReturn
 
@@ -42,6 +43,7 @@ COMMANDS = (
     download,
     doctor,
 )
+SERVICES = {relaunch.SOUND: "beckon.sound.process", relaunch.LANGUAGE: "beckon.language.process"}
 BAD_INPUT = 2
 INTERRUPTED = 130
 
@@ -85,10 +87,8 @@ def _choose_language(arguments: argparse.Namespace) -> None:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    if argv is None and sys.argv[1:] == [relaunch.SOUND]:
-        from beckon.sound import process
-
-        process.main()
+    if argv is None and len(sys.argv) == 2 and sys.argv[1] in SERVICES:
+        import_module(SERVICES[sys.argv[1]]).main()
         return 0
     arguments = build_parser().parse_args(argv)
     logging.basicConfig(format="beckon: %(message)s")

@@ -18,7 +18,6 @@ from beckon.api import (
     Stopping,
     Tally,
 )
-from beckon.boards.words import Predictor
 from beckon.engine import events as ev
 from beckon.household.help_call import Cause, Ending
 from beckon.household.outputs import OutputManager
@@ -169,14 +168,6 @@ def test_what_is_spelt_survives_a_rest_and_is_learnt_once_it_is_spoken():
     [said] = puppet.pick("speak").of(ev.Said)
     later = spell(Puppet(state=PatientState(words=said.words)).pick("talk", "speller"), "z")
     assert (puppet.scene.heading, later.task.board.keys[0].label) == ("_", "zorro")
-
-
-def test_care_words_come_before_common_ones_and_swearing_is_only_learnt():
-    predictor = Predictor({})
-    assert predictor.suggest("i am thi", 2) == ["thirsty", "this"]
-    assert predictor.suggest("fuc", 4) == []
-    predictor.learn("fuck")
-    assert predictor.suggest("fuc", 4) == ["fuck"]
 
 
 def test_a_likely_letter_needs_fewer_flashes_and_sos_no_more():

@@ -4,9 +4,9 @@ import math
 from collections.abc import Mapping
 
 from beckon.boards.board import ANY, BECKON, Action, Board, Key
-from beckon.boards.words import Predictor, last_words
 from beckon.contracts.output import Outcome, Status
 from beckon.engine.events import Event, Said
+from beckon.language.predictor import Predictor, last_words
 from beckon.sound.voice import MAX_CHARACTERS
 from beckon_resources import tr
 
@@ -30,7 +30,7 @@ class Composer:
 
     def __init__(self, history: Mapping[str, int], text: str = "") -> None:
         self.text, self.number = text, ""
-        self._predictor = Predictor(history)
+        self._predictor = Predictor(history, ())
 
     def fill(self, board: Board) -> Board:
         """With the suggested words on their keys."""
@@ -39,7 +39,7 @@ class Composer:
         places = [i for i, key in enumerate(board.keys) if _does(key, "text", "word")]
         if not places:
             return board
-        words, keys = self._predictor.suggest(self.text, len(places)), list(board.keys)
+        words, keys = self._predictor.predict(self.text, len(places)).words, list(board.keys)
         for item, word in zip(places, [*words, *[""] * len(places)], strict=False):
             action = Action(output=BECKON, target="text", command="word", argument=word)
             keys[item] = keys[item].changed(label=word or NO_WORD, action=action)
@@ -60,7 +60,8 @@ class Composer:
         if not typed:
             return ()
         offered = [action.argument for action in typed.values() if action.command == "word"]
-        letters, words = self._predictor.chances(self.text, offered)
+        prediction = self._predictor.predict(self.text, len(offered))
+        letters, words = prediction.characters, prediction.words
         prior = [0.0] * len(board.keys)
         for item, action in typed.items() if letters or words else ():
             chance = (words if action.command == "word" else letters).get(action.argument, 0)
@@ -108,7 +109,8 @@ class Composer:
         if not (said and key.action and key.action.message == said):
             return []
         self.text = ""
-        return [Said(self._predictor.learn(said))]
+        self._predictor.learn(said)
+        return [Said(self._predictor.words)]
 
     def _write(self, text: str) -> Outcome | None:
         if len(text) > MAX_CHARACTERS:
