@@ -23,6 +23,7 @@ class _Sent:
     choice: Selection
     answer: Future[Outcome]
     deadline: float
+    practice: bool = False
 
 
 class Dispatcher:
@@ -44,6 +45,7 @@ class Dispatcher:
         address = order.action.output, order.action.target
         name, target = self.survey.routes.get(address, address)
         action, patience_s = order.action.changed(output=name, target=target), 0.0
+        in_call = self._phone_in_call() if action.command == "say" else None
         if address == (SOS.output, SOS.target):
             answer = start(lambda: self._help(action.command == "on"), threaded=False)
         elif refusal := self._refusal(action):
@@ -51,10 +53,12 @@ class Dispatcher:
         else:
             output = self._household.outputs[name]
             work, patience_s = partial(output.perform, action), output.patience_s(action)
-            if action.command == "say" and (phone := self._phone_in_call()):
-                work, patience_s = partial(self._say_in_call, action, phone), MAX_PATIENCE_S
+            if in_call:
+                work, patience_s = partial(self._say_in_call, action, in_call), MAX_PATIENCE_S
             answer = self._latest[name, target] = start(work, self._threaded)
-        self._sent.append(_Sent(order.choice, answer, now + min(patience_s, MAX_PATIENCE_S)))
+        deadline = now + min(patience_s, MAX_PATIENCE_S)
+        practice = name == VIRTUAL_HOME and self._source == Source.LIVE and not in_call
+        self._sent.append(_Sent(order.choice, answer, deadline, practice))
 
     def drive(self, motion: Motion) -> None:
         if route := self.survey.routes.get((ANY, "chair")):
@@ -72,6 +76,8 @@ class Dispatcher:
                 events.append(Fault(tr("An action failed: {why}").format(why=describe(error))))
             else:
                 outcome = sent.answer.result()
+            if sent.practice and outcome.status == Status.DONE:  # or it would read as a fact
+                outcome = Outcome(Status.DONE, tr("Practice only"))
             events.append(ActionCompleted(now, sent.choice, outcome))
         return events
 

@@ -11,6 +11,17 @@ from beckon_resources import tr
 VIRTUAL_HOME = "virtual-home"
 ANY = "any"  # as an output: whichever one has the phone, voice or chair that `target` names
 BECKON = "beckon"  # as an output: home mode itself; see `Action`
+OWN_COMMANDS = {
+    "help": ("on",),
+    "sleep": ("on",),
+    "chair": ("drive", "lock"),
+    "text": (
+        *("type", "word", "erase", "undo", "clear", "speak", "again"),
+        *("phrase", "save", "forget", "notifier"),
+    ),
+    "number": ("type", "erase", "dial"),
+    "news": ("read",),
+}
 MAX_KEYS = 144
 MAX_BOARDS = 200
 MAX_LABEL = 120
@@ -23,9 +34,8 @@ MAX_RECORDINGS_MB = 30  # about an hour, which leaves room for pictures in a pat
 class Action(Settings):
     """Asks the output plugin `output` to apply `command` to its appliance `target`.
 
-    Beckon's own targets and their commands are `help` (on), `sleep` (on), `chair` (drive, lock),
-    `text` (type `argument`, take suggested word number `argument`, erase, clear, speak) and
-    `number` (type, erase, dial).
+    Beckon's own are in `OWN_COMMANDS`. There `type` adds its `argument`, and the keys for `word`,
+    `phrase` and `notifier` are places that home mode fills.
 
     A voice plays the `recording` (an MP3 in base64) in place of the `message`, if it can. Copies
     of an action share that text, so it makes boards no slower to copy or compare.
@@ -37,6 +47,15 @@ class Action(Settings):
     argument: str = ""
     message: str = Field("", max_length=MAX_MESSAGE)  # words to speak or send
     recording: str = Field("", max_length=MAX_RECORDING, repr=False, title="Recording")
+
+    @property
+    def is_sms(self) -> bool:
+        return (self.output, self.target) == (ANY, "sms")
+
+    @property
+    def sends_text(self) -> bool:
+        """A message with no words of its own sends what the patient has spelt."""
+        return self.command in ("text", "notify") and not self.message
 
 
 SOS = Action(output=BECKON, target="help", command="on")
@@ -62,6 +81,12 @@ class Key(Settings):
     confirm: bool | None = None
     urgent: bool | None = None
     label_for: str = Field("", max_length=MAX_LABEL)
+
+    def does(self, target: str, *commands: str) -> bool:
+        """Whether it has one of these of Beckon's own commands or, with none given, any."""
+        action = self.action
+        own = action and (action.output, action.target) == (BECKON, target)
+        return bool(own and action and action.command in (commands or OWN_COMMANDS[target]))
 
     def label_as(self, contact: str) -> str:
         """Its label while its contact has this name."""
@@ -101,6 +126,14 @@ class Board(Settings):
         ):
             raise ValueError(f"board {self.id} needs a place for each key, in rising order")
         return self
+
+    def items_that(self, target: str, *commands: str) -> list[int]:
+        return [item for item, key in enumerate(self.keys) if key.does(target, *commands)]
+
+    @property
+    def shows_text(self) -> bool:
+        """Whether what the patient has spelt stands above it."""
+        return any(key.does("text") or (key.action and key.action.sends_text) for key in self.keys)
 
     def cells(self) -> list[tuple[int, int]]:
         """Each key's row and column, within its pane."""

@@ -72,8 +72,7 @@ class Scene:
 
     `heading` stands above the keys: a question, or what is being spelt. The `barred` items do
     nothing until the patient has looked away from them. `caption` is the outcome of the last
-    selection, which stays in the bottom line while the frame has no text. `news` is a message or
-    the doorbell, in up to about 200 characters; it has a place of its own, and moves nothing.
+    selection, which stays in the bottom line while the frame has no text.
     """
 
     board: Board
@@ -83,4 +82,3 @@ class Scene:
     asleep: bool = False
     barred: tuple[int, ...] = ()
     caption: str = ""
-    news: str = ""

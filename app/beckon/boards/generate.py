@@ -6,10 +6,9 @@ from dataclasses import dataclass, field
 
 from beckon.boards.board import ANY, BECKON, MAX_LABEL, VIRTUAL_HOME, BoardSet, Key
 from beckon.boards.draft import Cell, Sheet, back_key, fresh_id, sos_key, within_limit
-from beckon.boards.shipped import common_board, load_boards
+from beckon.boards.shipped import common_board, load_boards, with_common
 from beckon_resources import tr
 
-COMMON = ("talk", "phrases", "speller", "phone", "dial-pad")
 SIDE = 3  # of every board that is made here
 MORE_ICON = "dots-horizontal"
 _ROOM_ICONS = {  # by words of a room's name, in English and Spanish
@@ -52,14 +51,13 @@ def bare_boards(chair: bool = False) -> BoardSet:
     cells = [divmod(place, SIDE) for place in range(SIDE**2 - len(names), SIDE**2)]
     keys = {cell: stock[name] for cell, name in zip(cells, names, strict=True)}
     home = Sheet("home", tr("Home", "key"), SIDE, SIDE, keys).board()
-    return BoardSet(
-        title=tr("This patient's own boards"), boards=(home, *map(common_board, COMMON))
-    )
+    return BoardSet(title=tr("This patient's own boards"), boards=tuple(with_common([home])))
 
 
 def generate(boards: BoardSet, groups: Sequence[KeyGroup]) -> Generated:
     """Adds the keys that `boards` lack: on the home board while they fit, or else by room."""
     layout = _Layout(boards, groups)
+    layout.widen_speller()
     rooms: dict[str, list[_Entry]] = {}
     for group in groups:
         if entries := layout.entries(group):
@@ -109,6 +107,23 @@ class _Layout:
         self._actions = {key.action for key in boards.keys}
         self._real = not any(_is_virtual(key) for group in groups for key in group.keys)
         self._continued: set[str] = set()
+
+    def widen_speller(self) -> None:
+        """One that was copied before it had Undo gains the shipped one's last column."""
+        sheet, shipped = self.sheets.get("speller"), Sheet.of(common_board("speller"))
+        column = {cell: key for cell, key in shipped.keys.items() if cell[1] == shipped.columns - 1}
+        taken = self.sheets.keys() & {key.opens for key in column.values()}
+        if (
+            sheet
+            and not taken
+            and (sheet.rows, sheet.columns + 1) == (shipped.rows, shipped.columns)
+        ):
+            sheet.columns += 1
+            for cell, key in column.items():
+                sheet.add(key, cell)
+            boards = with_common([each.board() for each in self.sheets.values()])
+            self.sheets |= {b.id: Sheet.of(b) for b in boards if b.id not in self.sheets}
+            self.notes.append(tr("The speller has gained Undo, digits, phrases and messages."))
 
     def entries(self, group: KeyGroup) -> list[_Entry]:
         """For its room: the main key, and a board of its own if it has several more."""

@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections.abc import Sequence
 
 import beckon_resources
 from beckon.boards.board import MAX_KEYS, Action, Board, BoardSet, Key
@@ -22,7 +23,7 @@ _HARMLESS = (
 
 
 def load_boards(name: str) -> BoardSet:
-    """One of the shipped sets. A board that is only named there is one of the common ones."""
+    """One of the shipped sets, with the common boards that it leads to."""
     known = beckon_resources.names("boards")
     if name not in known:
         raise BeckonError(
@@ -31,15 +32,22 @@ def load_boards(name: str) -> BoardSet:
             )
         )
     values = json.loads(beckon_resources.read_text("boards", f"{name}.json"))
-    boards = [
-        common_board(each) if isinstance(each, str) else _translated(Board.parse(each))
-        for each in values["boards"]
-    ]
+    boards = with_common([_translated(Board.parse(each)) for each in values["boards"]])
     return BoardSet.parse(values | {"title": tr(values["title"]), "boards": boards})
 
 
+def with_common(boards: Sequence[Board]) -> list[Board]:
+    """Adds each common board that a key opens, and those that it opens in turn."""
+    found, common = list(boards), beckon_resources.names("boards/common")
+    for board in found:  # it grows meanwhile
+        for key in board.keys:
+            if key.opens in common and all(each.id != key.opens for each in found):
+                found.append(common_board(key.opens))
+    return found
+
+
 def common_board(name: str) -> Board:
-    """`talk`, `phrases`, `speller`, `phone` or `dial-pad`, which every full set includes.
+    """One that every full set includes, such as `talk` or `speller`.
 
     A language with other letters has a version of its own, such as speller.es.json.
     """

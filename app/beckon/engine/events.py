@@ -77,9 +77,11 @@ class Slept:
 
 @dataclass(frozen=True)
 class Said:
-    """The patient has spoken what they spelt. `words` is their whole history, to be stored."""
+    """What has been learnt of the patient's words, or saved by them, has changed. This is all."""
 
     words: dict[str, int]
+    sentences: tuple[str, ...]
+    phrases: tuple[str, ...]
 
 
 @dataclass(frozen=True)

@@ -70,6 +70,8 @@ class Manifest(Settings):
     identity: str = Field(pattern="^[0-9a-f]{32}$")
     profile: Profile
     words: dict[str, int]
+    sentences: tuple[str, ...] = ()
+    phrases: tuple[str, ...] = ()
     had_lock: bool
     calibrations: tuple[CalibrationEntry, ...]
     sessions: tuple[SessionEntry, ...]

@@ -31,7 +31,7 @@ def export_patient(
     manifest = Manifest(
         identity=identity_of(store, patient.id),
         profile=stripped(patient.profile),
-        words=store.state(patient.id).words,
+        **store.state(patient.id).model_dump(include={"words", "sentences", "phrases"}),
         had_lock=patient.profile.home.lock is not None,
         calibrations=tuple(
             CalibrationEntry(

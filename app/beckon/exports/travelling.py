@@ -78,6 +78,9 @@ def connections(profile: Profile) -> list[str]:
             if value != ""
         )
         lines.append(printable(f"{title}: {', '.join(settings)}".removesuffix(": ")))
+    if answered := profile.home.news.answered:
+        words = tr("Calls are answered without asking from: {numbers}")
+        lines.append(printable(words.format(numbers=", ".join(answered))))
     return lines
 
 

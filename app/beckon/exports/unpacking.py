@@ -170,7 +170,10 @@ def import_patient(
             _twin(s, staged / f"sessions/{n}", present) for n, s in enumerate(manifest.sessions)
         ]
         with writing(store, staged, way == Way.TAKE_PROFILE) as writer:
-            patient_id = writer.patient(profile, manifest.words, here)
+            said = PatientState.parse(
+                manifest.model_dump(include={"words", "sentences", "phrases"})
+            )
+            patient_id = writer.patient(profile, said, here)
             if not known:  # a second copy gets an identity of its own when it is exported
                 writer.identify(patient_id, manifest.identity)
             ids = [
@@ -222,15 +225,19 @@ class Writer:
         for model in self._models:
             model.unlink(missing_ok=True)
 
-    def patient(self, profile: Profile, words: dict[str, int], here: Patient | None) -> int:
+    def patient(self, profile: Profile, said: PatientState, here: Patient | None) -> int:
         if not here:
-            text = PatientState(words=words).model_dump_json()
+            text = said.model_dump_json()
             return self._insert("patients", profile=profile.model_dump_json(), state=text)
         # As stored, with its references to the vault.
         row = self._sql.execute("SELECT * FROM patients WHERE id = ?", (here.id,)).fetchone()
         kept, state = Profile.parse(row["profile"]), PatientState.parse(row["state"])
         kept = travelling.merged(kept, profile) if self._take_profile else kept
-        state = state.changed(words=Counter(state.words) | Counter(words))
+        state = state.changed(
+            words=Counter(state.words) | Counter(said.words),
+            sentences=[*(s for s in said.sentences if s not in state.sentences), *state.sentences],
+            phrases=[*state.phrases, *(p for p in said.phrases if p and p not in state.phrases)],
+        )
         self._sql.execute(
             "UPDATE patients SET profile = ?, state = ?, archived = 0 WHERE id = ?",
             (kept.model_dump_json(), state.model_dump_json(), here.id),

@@ -59,7 +59,8 @@ class Entry:
 class HelpCall:
     """It is open until a person has acknowledged it. Any thread may use this.
 
-    `audible` is false while this computer is known to make no sound. `entries` wait to be recorded.
+    `audible` is false while this computer is known to make no sound. `entries` wait to be recorded,
+    and `texts`, which are all that the outputs have received, to be shown to the patient.
     """
 
     def __init__(
@@ -72,6 +73,7 @@ class HelpCall:
         self._outputs, self.profile, self._clock, self._threaded = outputs, profile, clock, threaded
         self.causes: frozenset[Cause] = frozenset()
         self.entries: deque[Entry] = deque(maxlen=MAX_ENTRIES)
+        self.texts: deque[Answer] = deque(maxlen=MAX_ENTRIES)
         self.audible, self.acknowledged_by = True, ""
         self.releases: list[Future[None]] = []  # sirens and relays that are being switched off
         self._escalation: Escalation | None = None
@@ -136,6 +138,8 @@ class HelpCall:
             for answer in self._answers():  # any from before a call are no answer to it
                 if self.reaching_out:
                     self._hear(answer)
+                if answer.text:
+                    self.texts.append(answer)
             if self._escalation:
                 self._escalation.step()
             if self.acknowledged_by:

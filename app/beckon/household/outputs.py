@@ -25,7 +25,13 @@ from beckon_resources import tr
 
 Address = tuple[str, str]  # an output's name, and an appliance's id
 RELEASE_S = 10.0
-ROLES = ("phone", "voice", "chair")
+# Each role is filled by an appliance of some kind, which must have the command if one is given.
+ROLES = {
+    "phone": ("phone", ""),
+    "sms": ("phone", "text"),
+    "voice": ("voice", ""),
+    "chair": ("chair", ""),
+}
 
 log = logging.getLogger(__name__)
 
@@ -169,11 +175,13 @@ class OutputManager:
             except Exception as error:
                 troubles[name] = describe(error)
         routes = {}
-        for role in ROLES:
+        for role, (kind, command) in ROLES.items():
             able = [
                 address
                 for address, each in found.items()
-                if each.kind == role and (self.is_real(source) or self.outputs[address[0]].virtual)
+                if each.kind == kind
+                and command in ("", *each.commands)
+                and (self.is_real(source) or self.outputs[address[0]].virtual)
             ]
             # The drawn home stands in only for what was never set up, not for what is down.
             real = [address for address in able if address[0] != VIRTUAL_HOME]

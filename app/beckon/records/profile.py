@@ -155,13 +155,29 @@ class Drill(Settings):
 class PatientState(Settings):
     """What use changes, which is stored apart from the profile.
 
-    `words` counts what they have said: words, and pairs of words. `text` is half spelt.
+    `words` counts what they have said: words, and pairs of words. `sentences` are the latest that
+    they spelt, and `phrases` the ones that they saved. `text` is half spelt.
     """
 
     words: dict[str, int] = Field(default_factory=dict)
+    sentences: tuple[str, ...] = ()
+    phrases: tuple[str, ...] = ()
     text: str = ""
     lock: LockTries = LockTries()
     drill: Drill | None = None
+
+
+class News(Settings):
+    """What reaches the patient from outside.
+
+    `watched` are appliances, each as its output's name and its id. A call from one of the numbers
+    in `answered` is taken without asking, as long as that is a contact's.
+    """
+
+    watched: tuple[tuple[str, str], ...] = ()
+    from_strangers: bool = False  # texts from numbers that are no contact's
+    aloud: bool = False
+    answered: tuple[str, ...] = ()
 
 
 class Home(Settings):
@@ -176,6 +192,7 @@ class Home(Settings):
     quiet_until: int = Field(7, ge=0, le=23)
     direct_call: DirectCall = DirectCall.NONE
     lock: MentalLock | None = None
+    news: News = News()
 
     def is_quiet(self, moment: datetime) -> bool:
         return (moment.hour - self.quiet_from) % 24 < (self.quiet_until - self.quiet_from) % 24

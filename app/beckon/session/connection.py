@@ -55,6 +55,7 @@ class Connection:
         self.appliances: ev.Appliances = {}
         self.troubles: dict[str, str] = {}  # by output
         self._notices: dict[str, str] = {}
+        self.news = ""  # for its own line on the patient's screen
         self.last_source = Source.LIVE  # it still counts while the device is away
         self.equipment = Equipment()  # what was last asked for
         self._forget()

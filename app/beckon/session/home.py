@@ -20,11 +20,14 @@ from beckon.records.profile import DirectCall, Drill, LockTries, PatientState
 from beckon.records.store import Calibration, Patient, Store
 from beckon.session import workflow
 from beckon.session.alarm import Alarm
+from beckon.session.auto_answer import AutoAnswer
 from beckon.session.check_in import CheckIn
 from beckon.session.connection import CarerNotice, Connection
 from beckon.session.daily_start import DailyStart
 from beckon.session.direct_call import DirectCallWatch
+from beckon.session.foresight import Foresight
 from beckon.session.help_record import HelpRecord
+from beckon.session.news import NewsDesk
 from beckon.session.presence import PresenceReport
 from beckon.session.watchdog import RESTART_S, SessionWatchdog
 from beckon.signals.stream import Source
@@ -59,6 +62,8 @@ class HomeSession:
         self.watchdog, self.alarm = SessionWatchdog(connection, self._restart), Alarm(connection)
         self.check_in, self._direct_call = CheckIn(connection), DirectCallWatch()
         self._presence, self._record = PresenceReport(connection), HelpRecord(store, connection)
+        self._foresight, self._news = Foresight(connection), NewsDesk(connection)
+        self._auto_answer = AutoAnswer(connection)
         self.daily_start: DailyStart | None = None
         self._flashing = False
         self.unattended = False  # it was started by itself, so the patient needs their own window
@@ -80,6 +85,7 @@ class HomeSession:
             raise BeckonError(tr("Clear the alarm before you change the patient."))
         self.disconnect()
         self._close_help_call(Presence.STOPPED)
+        self._news.forget()
         self.patient = patient
         self.state = self.store.state(patient.id) if patient else PatientState()
         self.calibrations = self.store.calibrations(patient.id) if patient else []
@@ -216,7 +222,10 @@ class HomeSession:
         help_call.audible = not self.watchdog.desktop.alarm_trouble
         self.alarm.step(losses, silence or None, help_call, remote)
         self._take_entries()
+        self._foresight.step()
         if self.patient:
+            self._news.step(self.patient.profile, help_call.texts, self.watchdog.by_ear)
+            self._auto_answer.step(self.patient.profile, self.household)
             self._presence.step(self._how_it_stands(losses), self.household, remote)
         return events
 
@@ -318,6 +327,7 @@ class HomeSession:
     def _release(self) -> None:
         self.daily_start, self.unattended = None, False
         self.watchdog.release()
+        self._foresight.close()
         self.alarm.stand_down()
         self.check_in.stop()
         for cause in (Cause.LOST_CONTROL, Cause.NO_ANSWER):
@@ -358,8 +368,11 @@ class HomeSession:
             case ev.Composed(text):
                 self._remember(text=text)
                 self.household.voice.expect(text)
-            case ev.Said(history):
-                self._remember(words=history)
+                self._foresight.ask(self.state)
+            case ev.SessionBegan() if self.connection.running("home"):
+                self._foresight.begin(self.state)
+            case ev.Said(words, sentences, phrases):
+                self._remember(words=words, sentences=sentences, phrases=phrases)
             case ev.LockTried(opened):
                 self._remember(lock=self.state.lock.after(opened))
             case ev.LockEnrolled(_, tries):

@@ -217,7 +217,8 @@ def start_home(
     with suppress(BeckonError):  # the home session then says that it is not working
         calling = for_direct_call(home.direct_call, calibrations)
         extra += [model_for(acquisition, c) for c in calling if c.kind not in paradigm.needs]
-    task = HomeTask(boards, paradigm, control.stopping, np.random.default_rng(seed), home, state)
+    rng, names = np.random.default_rng(seed), [each.name for each in patient.profile.contacts]
+    task = HomeTask(boards, paradigm, control.stopping, rng, home, state, names)
     acquisition.begin(
         "home",
         patient.id,

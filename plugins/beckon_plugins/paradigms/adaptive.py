@@ -261,7 +261,7 @@ class _Planner:
         if not free.any():
             return (int(self._rng.choice(np.flatnonzero(self._since >= self._rest))),)
         # Lighting a key settles its doubt with every key outside the group, and none within it.
-        gains, group = doubt.sum(axis=1)[:-1], []
+        gains, group = doubt.sum(axis=1)[:-1], list[int]()
         urgency = self._since * self._rng.uniform(1, 1.5, len(free))
         overdue = self._since * self.interval_s > LONGEST_REST_S
         while len(group) < self._most and (free := free & (overdue | (gains > 0))).any():

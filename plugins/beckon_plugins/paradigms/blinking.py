@@ -139,7 +139,9 @@ class _Blinking(Paradigm[BlinkTiming]):
         reaction_s = self.traits.reaction_s + DELAYS_S[self._delays.argmax()]
         settle_s = reaction_s + 3 * sd_s + DETECTION_S
         # A blink in time with a line is a stroke of luck for each of its keys.
-        needed = math.log(stopping.odds * max(map(len, groups))) + UNASKED_MARGIN
+        usual = math.log(stopping.odds * max(map(len, groups))) + UNASKED_MARGIN
+        prior = np.array(stopping.prior or [0.0] * keys)
+        needed = usual - prior + (stopping.stakes or 0)
         yield from play(log, self._opening())
         odds, ends_at, rate = np.zeros(keys), log.now + self.scan_s, self._natural_rate(log.now)
         # Steady blinking would keep step with a steady pause. The long one also keeps even the
@@ -150,7 +152,8 @@ class _Blinking(Paradigm[BlinkTiming]):
             if log.now > ends_at + self.scan_s:
                 break  # two keys have stayed level
             if candidates.size:
-                close = candidates[odds[candidates] > odds.max() - CLOSE]
+                standing = (odds + prior)[candidates]
+                close = candidates[standing > standing.max() - CLOSE]
                 # A key that always followed the right one would pass for it, at another delay.
                 turns = turns[::-1] if len(close) > 1 else turns
                 singles = [(int(key),) for key in turns if key in close]
@@ -167,12 +170,12 @@ class _Blinking(Paradigm[BlinkTiming]):
             by_delay = _evidence(log, keys, self.traits.reaction_s, sd_s, rate)
             by_delay += np.log(self._delays)
             odds = np.logaddexp.reduce(by_delay, axis=1)
-            second, first = np.sort(odds)[-2:]
+            second, key = map(int, np.argsort(odds + prior)[-2:])
+            lead = (odds + prior)[key] - (odds + prior)[second]
             # The first blinks of a bout can fall in step by chance, but cannot wait for a flash.
             waited = np.diff(log.blinks[-3:]).max(initial=0) >= HURRIED_S
-            if first >= needed and first - second >= LEAD and waited:
-                key = int(odds.argmax())
-                self._delays = _drifted(np.exp(by_delay[key] - first))
+            if odds[key] >= needed[key] and lead >= LEAD and waited:
+                self._delays = _drifted(np.exp(by_delay[key] - odds[key]))
                 delay_s = self.traits.reaction_s + DELAYS_S[by_delay[key].argmax()]
                 self._habits.learn(_unasked(log, key, delay_s, sd_s))
                 return choose(key, keys)
@@ -281,7 +284,7 @@ def _evidence(log: Log, keys: int, reaction_s: float, sd_s: float, rate: float) 
     return odds
 
 
-def _belief(odds: Floats, needed: float) -> Belief:
+def _belief(odds: Floats, needed: Floats) -> Belief:
     """For the clinician's bars: how far each key has come."""
     shares = np.minimum(odds / needed, 1)
     return Belief(tuple(shares.tolist()), 1 - float(shares.max()))

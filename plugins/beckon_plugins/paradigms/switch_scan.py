@@ -1,7 +1,7 @@
 """Ordered scanning, worked by one gesture or a switch."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from functools import cached_property
 from typing import Literal
 
@@ -43,6 +43,7 @@ SPEECH_S_A_LETTER = 0.07
 UNASKED_S = 72.0  # times the dial's odds is the time between unasked keys: 2 hours by default
 MAX_CONFIRMATIONS = 4  # so that no patient is shut out
 TRYING_S = 20.0  # before a selection began, gestures were probably tries at it, and not natural
+UNLIKELY = -2.0  # a key's prior, in natural-log odds against an average one
 BOUT = 8  # blinks in one run
 _CALIBRATIONS = {
     "double_blink": "blink",
@@ -105,11 +106,13 @@ class SwitchScan(Paradigm[Scanning]):
 
     def _script(self, board: Board, stopping: Stopping) -> Steps[Belief]:
         scan, (rows, _) = _Scan(self.settings, board, self._trigger), board.lines()
+        prior = stopping.prior or [0.0] * len(board.keys)
+        skipped = {item for item, odds in enumerate(prior) if odds < UNLIKELY}
         group: Group | None = rows[0]
         if len(rows) > 1:
-            group = yield from scan.offer(rows)
+            group = yield from scan.offer(rows, skipped=skipped)
         if group and len(group) > 1:
-            group = yield from scan.offer([(item,) for item in group])
+            group = yield from scan.offer([(item,) for item in group], skipped=skipped)
         for count in range(MAX_CONFIRMATIONS):
             in_doubt = scan.unasked_per_s(self._habits) * UNASKED_S * stopping.odds > 1
             if group and (in_doubt or (self.settings.confirm and not count)):
@@ -143,10 +146,17 @@ class _Scan:
         )
         return habits.rate(self._trigger, now) * math.prod(chances)
 
-    def offer(self, groups: Sequence[Group], prompt: str = "") -> Steps[Group | None]:
-        """The group that was on offer when the patient responded, however late that is known."""
+    def offer(
+        self, groups: Sequence[Group], prompt: str = "", skipped: Set[int] = frozenset()
+    ) -> Steps[Group | None]:
+        """The group that was on offer when the patient responded, however late that is known.
+
+        A quick pass without the `skipped` keys comes first. The order never changes.
+        """
         log, first = self.log, len(self.log.flashes)
-        frames = [self._frame(group, prompt) for group in groups] * PASSES
+        quick = [group for group in groups if not set(group) <= skipped]
+        passes = [*(quick if len(quick) < len(groups) else ()), *list(groups) * PASSES]
+        frames = [self._frame(group, prompt) for group in passes]
         # One blink of three is often missed. Two still confirm, though they count for less.
         enough = self._settings.trigger if prompt else self._trigger
 

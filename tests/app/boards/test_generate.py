@@ -6,11 +6,12 @@ from hypothesis import strategies as st
 from beckon.api import Action, Appliance, Offer
 from beckon.boards.board import Key
 from beckon.boards.draft import Sheet
-from beckon.boards.generate import _ROOM_ICONS, COMMON, bare_boards, generate, room_icon
+from beckon.boards.generate import _ROOM_ICONS, bare_boards, generate, room_icon
 from beckon.boards.routes import problems
 from beckon.boards.shipped import load_boards
 from beckon.errors import BeckonError
 from beckon.household.appliance_keys import everyday_keys
+from beckon_resources import names
 
 SOURCES = tuple(Offer("source", f"HDMI {n}", str(n), everyday=n < 7) for n in range(1, 9))
 SORTS = {
@@ -66,10 +67,10 @@ def test_boards_grow_safe_and_small_and_no_key_moves(rounds, chair):
         assert placed(before) <= placed(boards)
         assert {key for each in groups for key in each.keys} <= set(boards.keys)
         assert generate(boards, groups).boards == boards
-    for board in (each for each in boards.boards if each.id not in COMMON):
+    for board in (each for each in boards.boards if each.id not in names("boards/common")):
         assert (board.rows, board.columns) == (3, 3)
         for cell, key in Sheet.of(board).keys.items():
-            if key.id == key.opens and key.opens not in COMMON:
+            if key.id == key.opens and key.opens not in names("boards/common"):
                 assert Sheet.of(boards.board(key.opens)).keys[cell].opens == board.id
 
 

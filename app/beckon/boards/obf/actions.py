@@ -1,18 +1,11 @@
 """Translates key actions between the Open Board Format (OBF) and Beckon."""
 
-from beckon.boards.board import ANY, BECKON, VIRTUAL_HOME, Action, Key
+from beckon.boards.board import ANY, BECKON, OWN_COMMANDS, VIRTUAL_HOME, Action, Key
 from beckon.boards.obf.package import Json, text
 from beckon.errors import BeckonError
 from beckon.sound.voice import MAX_CHARACTERS
 from beckon_resources import tr
 
-_OWN = {
-    "help": ("on",),
-    "sleep": ("on",),
-    "chair": ("drive", "lock"),
-    "text": ("type", "word", "erase", "clear", "speak"),
-    "number": ("type", "erase", "dial"),
-}
 _SPELLING = {
     ":space": Action(output=BECKON, target="text", command="type", argument=" "),
     ":backspace": Action(output=BECKON, target="text", command="erase"),
@@ -42,7 +35,7 @@ def from_extension(values: Json) -> Action | None:
         action = Action.parse({text(name): text(value) for name, value in values.items()})
     except BeckonError:
         return None
-    known = action.output != BECKON or action.command in _OWN.get(action.target, ())
+    known = action.output != BECKON or action.command in OWN_COMMANDS.get(action.target, ())
     short = len(action.output + action.target + action.command + action.argument) <= MAX_CHARACTERS
     return action if known and short and not action.recording else None
 

@@ -12,6 +12,7 @@ from beckon.household.appliance_keys import action_of, offers_of, takes_keys
 from beckon_resources import tr
 
 CONTACT_KEYS = 6  # offered even before the contacts are known, as on the phone board
+_TEXT = Action(output=ANY, target="sms", command="text")
 _CALL = Action(output=ANY, target="phone", command="call")
 
 
@@ -47,12 +48,17 @@ def action_options(
     say = Action(output=ANY, target="voice", command="say")
     names = [*contacts, *[tr("nobody yet")] * (CONTACT_KEYS - len(contacts))]
     call = tr("Call contact {number}: {name}")
+    text = tr("Text what is spelt to contact {number}: {name}")
     found = {
         tr("Nothing, or only open a board"): [ActionOption("", None)],
         tr("Speak a phrase"): [ActionOption("", say, "message", tr("Phrase"))],
         tr("Phone"): [
             *(
                 ActionOption(call.format(number=place + 1, name=name), _CALL, contact=place)
+                for place, name in enumerate(names)
+            ),
+            *(
+                ActionOption(text.format(number=place + 1, name=name), _TEXT, contact=place)
                 for place, name in enumerate(names)
             ),
             ActionOption(tr("Call a number"), _CALL, "argument", tr("Number")),
@@ -74,7 +80,14 @@ def action_options(
             ),
             ActionOption(tr("Erase a letter"), _own("text", "erase")),
             ActionOption(tr("Clear the text"), _own("text", "clear")),
+            ActionOption(tr("Undo the last selection"), _own("text", "undo")),
             ActionOption(tr("Speak the text"), _own("text", "speak")),
+            ActionOption(tr("Say it again"), _own("text", "again")),
+            ActionOption(tr("Save the text as a phrase"), _own("text", "save")),
+            ActionOption(tr("A place for a saved phrase"), _own("text", "phrase")),
+            ActionOption(tr("Forget the phrase just said"), _own("text", "forget")),
+            ActionOption(tr("A place for a notifier of the SOS"), _own("text", "notifier")),
+            ActionOption(tr("Read the news aloud"), _own("news", "read")),
         ],
         tr("Dial pad"): [
             ActionOption(tr("Type a digit"), _own("number", "type"), "argument", tr("Digit")),

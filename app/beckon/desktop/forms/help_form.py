@@ -70,7 +70,9 @@ class HelpForm(QWidget):
         words = tr("Practise for {minutes:.0f} minutes").format(minutes=PRACTICE_S / 60)
         self.practice_button.setText(tr("End the practice") if help_call.practising else words)
         found = home.connection.appliances.items()
-        offered = [route for (output, _), each in found for route in _routes(output, each)]
+        offered = [
+            route for (name, _), each in found if not each.hidden for route in _routes(name, each)
+        ]
         if self._shown != (patient.id, offered):
             self._shown, stored = (patient.id, offered), patient.profile.home.notify
             for ticks, notifies, none in (

@@ -6,6 +6,7 @@ from beckon.desktop.forms.alone_form import AloneForm
 from beckon.desktop.forms.appliance_picker import AppliancePicker
 from beckon.desktop.forms.help_form import HelpForm
 from beckon.desktop.forms.lock_form import LockForm
+from beckon.desktop.forms.news_form import NewsForm
 from beckon.desktop.forms.outputs_form import OutputsForm
 from beckon.desktop.pages.page import Need, Page
 from beckon.desktop.workspace import Workspace
@@ -21,10 +22,11 @@ class AppliancesPage(Page):
         super().__init__(workspace)
         self.outputs, self.picker = OutputsForm(workspace), AppliancePicker(workspace)
         self.help, self.lock = HelpForm(workspace), LockForm(workspace)
-        self.alone, self.tabs = AloneForm(workspace), QTabWidget()
+        self.alone, self.news, self.tabs = AloneForm(workspace), NewsForm(workspace), QTabWidget()
         self.tabs.addTab(holder(row((self.outputs, 1), (self.picker, 1))), tr("Home and phone"))
         self.tabs.addTab(self.help, tr("SOS"))
         self.tabs.addTab(self.alone, tr("Left alone"))
+        self.tabs.addTab(self.news, tr("News and calls"))
         self.tabs.addTab(self.lock, tr("Wheelchair lock"))
         self.set_content(self.tabs, button(tr("Next: Boards"), lambda: self.go_to("boards")))
 
@@ -32,5 +34,5 @@ class AppliancesPage(Page):
         return self.need_patient()
 
     def refresh(self) -> None:
-        for part in (self.outputs, self.picker, self.help, self.alone, self.lock):
+        for part in (self.outputs, self.picker, self.help, self.alone, self.news, self.lock):
             part.refresh()

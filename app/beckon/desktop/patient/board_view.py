@@ -12,7 +12,7 @@ from beckon.boards.frames import Phase, Scene
 from beckon.boards.shipped import load_boards
 from beckon.contracts.device import SimulatedDevice
 from beckon.desktop.bridge import QtConnection
-from beckon.desktop.patient.faces import faces_of, is_written_on
+from beckon.desktop.patient.faces import faces_of
 from beckon.reports.words import source_badge
 from beckon.signals.stream import Source
 from beckon_resources import tr
@@ -76,13 +76,13 @@ class BoardView(KeyGrid):
             blank=frame.phase == Phase.STILL,
             patch=frame.patch,
             caption=scene.caption,
-            news=scene.news,
+            news=self._connection.news,
             typing=self._typing,
         )
         self.present(picture, at_once)
 
     def show_notice(self, words: str) -> None:
-        self.present(Picture(message=words, blank=True), at_once=False)
+        self.present(Picture(message=words, blank=True, news=self._connection.news), at_once=False)
 
     def _refresh(self) -> None:
         connection = self._connection
@@ -90,9 +90,11 @@ class BoardView(KeyGrid):
         status = connection.status_line() if at_home else ""
         self.set_top_line(source_badge(connection.source), status, self._small_print)
         self.set_look(connection.look)
+        if self.picture.news != connection.news:
+            self.present(replace(self.picture, news=connection.news), at_once=False)
         if self._scene:
             board, live = self._scene.board, connection.last_source == Source.LIVE
-            self._typing = is_written_on(board)
+            self._typing = board.shows_text
             faces = faces_of(board, connection.appliances if at_home else None, live)
             for item in self._scene.barred:
                 faces[item] = replace(faces[item], state=tr("Look away first"), active=True)

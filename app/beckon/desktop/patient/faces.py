@@ -8,7 +8,12 @@ from beckon_resources import tr
 from beckon_widgets.key_layout import KeyFace
 
 # Beckon's own commands that end in a phone, a voice or a chair.
-_ROLES = {("number", "dial"): "phone", ("text", "speak"): "voice", ("chair", "drive"): "chair"}
+_ROLES = {
+    ("number", "dial"): "phone",
+    ("text", "speak"): "voice",
+    ("text", "again"): "voice",
+    ("chair", "drive"): "chair",
+}
 
 
 def faces_of(
@@ -41,15 +46,16 @@ def faces_of(
         if not (appliance.reachable if appliance else action.output == VIRTUAL_HOME):
             return replace(plain, state=tr("Unreachable"), unavailable=True)
         # A channel, a room or a phrase has no state of its own.
-        if not appliance or action.message or (action.argument and key.contact is None):
+        if (
+            not appliance
+            or action.message
+            or action.sends_text
+            or (action.argument and key.contact is None)
+        ):
             return plain
         return replace(plain, state=appliance.state, active=appliance.active)
 
     return list(map(face, board.keys, board.cells()))
-
-
-def is_written_on(board: Board) -> bool:
-    return any(_own(key.action)[0] == "text" for key in board.keys)
 
 
 def _own(action: Action | None) -> tuple[str, str]:
@@ -71,7 +77,7 @@ def _kind(key: Key) -> str:
         return "menu" if key.opens else ""
     if key.action == SOS:
         return "sos"
-    if _role(key.action) == "phone" or key.contact is not None:
+    if _role(key.action) in ("phone", "sms") or key.contact is not None:
         return "phone"
     if _role(key.action) == "voice" or key.action.message or _own(key.action) == ("text", "word"):
         return "speech"

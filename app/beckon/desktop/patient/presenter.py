@@ -18,6 +18,7 @@ from beckon.engine.player import Player
 from beckon.session.alarm import SoundAlarm
 from beckon.session.check_in import Chime
 from beckon.session.home import HomeSession
+from beckon.session.news import NewsCame
 from beckon.session.watchdog import BetweenSessions, Desktop
 from beckon_resources import tr
 
@@ -42,6 +43,7 @@ class Presenter(QObject):
         self.window.left.connect(self._leave)
         # The alarm has a speaker of its own, so that the patient's spoken cues go on meanwhile.
         self.speaker, self.alarm_speaker = Speaker(self), Speaker(self)
+        self.news_speaker = Speaker(self)  # nor does a selection's sound cut the news short
         for speaker in (self.speaker, self.alarm_speaker):
             speaker.changed.connect(self._sound_changed)
         self._connection, self._player = connection, Player()
@@ -74,6 +76,7 @@ class Presenter(QObject):
         self._end()
         self._wakefulness.close()
         self.alarm_speaker.close()
+        self.news_speaker.close()
         self.speaker.close()
         self.window.close()
         self.window.deleteLater()
@@ -84,6 +87,10 @@ class Presenter(QObject):
                 self.alarm_speaker.play(Sound.ALARM)
             case Chime():
                 self.alarm_speaker.play(Sound.NOTICE)
+            case NewsCame(""):
+                self.news_speaker.play(Sound.NOTICE)
+            case NewsCame(words):
+                self.news_speaker.say(words)
             case BetweenSessions(""):
                 self.window.hide()
             case BetweenSessions(words):

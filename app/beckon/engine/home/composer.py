@@ -1,119 +1,231 @@
-"""What the patient is spelling or dialling."""
+"""What the patient is spelling or dialling, and what becomes of it."""
 
-import math
-from collections.abc import Mapping
+from collections import deque
+from collections.abc import Sequence
+from dataclasses import dataclass
 
-from beckon.boards.board import ANY, BECKON, Action, Board, Key
+from beckon.boards.board import ANY, BECKON, MAX_KEYS, MAX_LABEL, Action, Board, Key
 from beckon.contracts.output import Outcome, Status
-from beckon.engine.events import Event, Said
+from beckon.engine.events import Appliances, Event, Said
+from beckon.engine.home.suggestions import Suggestions
 from beckon.language.predictor import Predictor, last_words
+from beckon.records.profile import PatientState
 from beckon.sound.voice import MAX_CHARACTERS
 from beckon_resources import tr
 
 MAX_DIGITS = 20
+MAX_UNDO = 50
 NO_WORD = "…"
-# In natural-log odds. A likely letter needs about a third less evidence, and no letter much more.
-PRIOR_RANGE = (-1.0, 1.5)
+CLOSING_MARKS = tuple(".,;:?!")
 
 
-def _does(key: Key, target: str, *commands: str) -> bool:
-    action = key.action
-    return bool(
-        action
-        and (action.output, action.target) == (BECKON, target)
-        and action.command in (commands or (action.command,))
-    )
+@dataclass(frozen=True)
+class _Before:
+    """What Undo brings back. `learnt` is the words and sentences, if the step changed them."""
+
+    text: str
+    phrases: tuple[str, ...]
+    learnt: tuple[dict[str, int], list[str]] | None = None
+
+
+def _say(words: str) -> Action:
+    return Action(output=ANY, target="voice", command="say", message=words)
+
+
+def _failed(words: str) -> Outcome:
+    return Outcome(Status.FAILED, words)
 
 
 class Composer:
-    """Text is kept until it is spoken or cleared. A half-dialled number goes with its board."""
+    """Text is kept until it is spoken, sent or cleared. A half-dialled number goes with its board.
 
-    def __init__(self, history: Mapping[str, int], text: str = "") -> None:
-        self.text, self.number = text, ""
-        self._predictor = Predictor(history, ())
+    `phrases` are the ones that the patient has saved. One that is forgotten leaves an empty
+    place, so that no other moves. What is spelt can be sent to each of `notifiers`.
+    """
 
-    def fill(self, board: Board) -> Board:
-        """With the suggested words on their keys."""
-        if not any(_does(key, "number") for key in board.keys):
+    def __init__(
+        self, state: PatientState, names: Sequence[str] = (), notifiers: Sequence[Action] = ()
+    ) -> None:
+        self.text, self.number, self.news = state.text, "", ""
+        self.suggestions, self._phrases = Suggestions(state, names), state.phrases
+        self._notifiers = [
+            each.changed(message="") for each in notifiers if each.command == "notify"
+        ]
+        self._last_said = _say(state.sentences[-1]) if state.sentences else None
+        self._before: deque[_Before] = deque(maxlen=MAX_UNDO)
+        self._room, self._unsaved = 0, False
+
+    def fill(self, board: Board, appliances: Appliances, gaze_on: str = "") -> Board:
+        """With words, phrases and people on their keys. Those with nothing to offer leave gaps.
+
+        A gaze may linger on the key `gaze_on`, so that one gets the least likely word.
+        """
+        if not board.items_that("number"):
             self.number = ""
-        places = [i for i, key in enumerate(board.keys) if _does(key, "text", "word")]
-        if not places:
-            return board
-        words, keys = self._predictor.predict(self.text, len(places)).words, list(board.keys)
-        for item, word in zip(places, [*words, *[""] * len(places)], strict=False):
+        keys: dict[int, Key | None] = dict(enumerate(board.keys))
+        places = sorted(board.items_that("text", "word"), key=lambda i: board.keys[i].id == gaze_on)
+        words = iter(self.suggestions.offer(self.text, len(places)).words if places else ())
+        for item in places:
+            word = next(words, "")
             action = Action(output=BECKON, target="text", command="word", argument=word)
-            keys[item] = keys[item].changed(label=word or NO_WORD, action=action)
-        return board.changed(keys=keys)
+            keys[item] = board.keys[item].changed(label=word[:MAX_LABEL] or NO_WORD, action=action)
+        if places := board.items_that("text", "phrase"):
+            self._room, phrases = len(places), iter(self._phrases)
+            for item in places:
+                phrase = next(phrases, "")
+                key = board.keys[item].changed(label=phrase[:MAX_LABEL], action=_say(phrase))
+                keys[item] = key if phrase else None
+        notifiers = iter(self._notifiers)
+        for item in board.items_that("text", "notifier"):
+            keys[item] = None
+            if notify := next(notifiers, None):
+                known = appliances.get((notify.output, notify.target))
+                label = (known and known.name) or notify.target
+                keys[item] = board.keys[item].changed(label=label[:MAX_LABEL], action=notify)
+        if (ANY, "sms") not in appliances:
+            keys |= {
+                i: None for i, key in enumerate(board.keys) if key.action and key.action.is_sms
+            }
+        return _with_keys(board, keys)
 
     def heading(self, board: Board) -> str:
-        if any(_does(key, "number") for key in board.keys):
+        if board.items_that("number"):
             return self.number or tr("Dial a number")
-        return f"{self.text}_" if any(_does(key, "text") for key in board.keys) else ""
-
-    def prior(self, board: Board) -> tuple[float, ...]:
-        """How much likelier than the average each letter or word is, as log odds. Others get 0."""
-        typed = {
-            item: key.action
-            for item, key in enumerate(board.keys)
-            if key.action and _does(key, "text", "type", "word")
-        }
-        if not typed:
-            return ()
-        offered = [action.argument for action in typed.values() if action.command == "word"]
-        prediction = self._predictor.predict(self.text, len(offered))
-        letters, words = prediction.characters, prediction.words
-        prior = [0.0] * len(board.keys)
-        for item, action in typed.items() if letters or words else ():
-            chance = (words if action.command == "word" else letters).get(action.argument, 0)
-            low, high = PRIOR_RANGE
-            prior[item] = min(max(math.log(chance * len(typed) + 1e-9), low), high)
-        return tuple(prior)
+        return f"{self.text}_" if board.shows_text else ""
 
     def resolve(self, key: Key) -> Key:
-        """Speak and Call become ordinary actions, with what has been composed."""
-        if _does(key, "text", "speak") and self.text.strip():
-            say = Action(output=ANY, target="voice", command="say", message=self.text.strip())
-            return key.changed(action=say)
-        if _does(key, "number", "dial") and self.number:
+        """Speak, Send and Call become ordinary actions, with what has been composed."""
+        action, text = key.action, self.text.strip()
+        if key.does("text", "speak") and text:
+            return key.changed(action=_say(text))
+        if key.does("text", "again") and self._last_said:
+            return key.changed(action=self._last_said)
+        if key.does("news", "read") and self.news:
+            return key.changed(action=_say(self.news))
+        if key.does("text", "forget"):
+            phrase = self._phrase_last_said
+            label = tr("Forget “{phrase}”").format(phrase=phrase[:60]) if phrase else key.label
+            return key.changed(label=label, confirm=bool(phrase))
+        if action and action.sends_text:
+            if not text:
+                return key.changed(action=Action(output=BECKON, target="text", command="speak"))
+            return key.changed(
+                action=action.changed(message=text), confirm=key.confirm is not False
+            )
+        if key.does("number", "dial") and self.number:
             call = Action(output=ANY, target="phone", command="call", argument=self.number)
             return key.changed(label=self.number, action=call)
         return key
 
     def edit(self, action: Action) -> Outcome | None:
         """None where the heading shows the result."""
+        text = self.text
         match action.target, action.command:
+            case "text", "type" if action.argument in CLOSING_MARKS and text.endswith(" "):
+                return self._write(f"{text.rstrip()}{action.argument} ")
             case "text", "type":
-                return self._write(self.text + action.argument)
+                return self._write(text + action.argument)
             case "text", "word" if action.argument:
-                begun = len(last_words(self.text)[1])
-                return self._write(f"{self.text[: len(self.text) - begun]}{action.argument} ")
+                return self._write(
+                    f"{text[: len(text) - len(last_words(text)[1])]}{action.argument} "
+                )
             case "text", "erase":
-                self.text = self.text[:-1]
+                return self._write(text[:-1])
             case "text", "clear":
-                self.text = ""
-            case "text", "speak":
-                return Outcome(Status.FAILED, tr("Nothing to say yet"))
+                return self._write("")
+            case "text", "undo":
+                return self._undo()
+            case "text", "save":
+                return self._save()
+            case "text", "forget":
+                return self._forget()
+            case "text", "speak" | "again":
+                return _failed(tr("Nothing to say yet"))
+            case "news", "read":
+                return _failed(tr("There is no news"))
             case "number", "type" if len(self.number + action.argument) > MAX_DIGITS:
-                return Outcome(Status.FAILED, tr("That is too long"))
+                return _failed(tr("That is too long"))
             case "number", "type":
                 self.number += action.argument
             case "number", "erase":
                 self.number = self.number[:-1]
             case "number", "dial":
-                return Outcome(Status.FAILED, tr("No number to call"))
+                return _failed(tr("No number to call"))
         return None
 
-    def spoken(self, key: Key) -> list[Event]:
-        """A key's action has succeeded. If it spoke the text, that is learnt and cleared."""
-        said = self.text.strip()
-        if not (said and key.action and key.action.message == said):
-            return []
-        self.text = ""
-        self._predictor.learn(said)
-        return [Said(self._predictor.words)]
+    def done(self, key: Key) -> None:
+        """A key's action has succeeded. Text that it spoke or sent is learnt and cleared."""
+        action, predictor = key.action, self.suggestions.predictor
+        if not (action and action.message):
+            return
+        if action.command == "say" and action.message != self.news:
+            self._last_said = action
+        if action.message == self.text.strip():
+            learnt = predictor.words, predictor.sentences
+            self._before.append(_Before(self.text, self._phrases, learnt))
+            predictor.learn(action.message)
+            self.suggestions.forget()
+            self.text, self._unsaved = "", True
+
+    def to_store(self) -> list[Event]:
+        """Once, after each change to what has been learnt or saved."""
+        unsaved, self._unsaved, predictor = self._unsaved, False, self.suggestions.predictor
+        return [Said(predictor.words, tuple(predictor.sentences), self._phrases)] if unsaved else []
 
     def _write(self, text: str) -> Outcome | None:
         if len(text) > MAX_CHARACTERS:
-            return Outcome(Status.FAILED, tr("That is too long"))
+            return _failed(tr("That is too long"))
+        if text != self.text:
+            self._before.append(_Before(self.text, self._phrases))
         self.text = text
         return None
+
+    def _undo(self) -> Outcome | None:
+        if not self._before:
+            return _failed(tr("Nothing to undo"))
+        before = self._before.pop()
+        if before.learnt:
+            self.suggestions.predictor = Predictor(*before.learnt)
+        restored = before.phrases != self._phrases
+        self.text, self._phrases = before.text, before.phrases
+        self._unsaved |= restored or bool(before.learnt)
+        return Outcome(Status.DONE, tr("Your phrases are as they were")) if restored else None
+
+    @property
+    def _phrase_last_said(self) -> str:
+        said = self._last_said.message if self._last_said else ""
+        return said if said in self._phrases else ""
+
+    def _save(self) -> Outcome:
+        """The text or, if there is none, what was said last."""
+        phrase = self.text.strip() or (self._last_said.message if self._last_said else "")
+        if not phrase:
+            return _failed(tr("Spell it first"))
+        if phrase not in self._phrases:
+            place = (*self._phrases, "").index("")
+            if self._room and place >= self._room:
+                return _failed(tr("No room. Say a phrase, then choose Forget."))
+            self._keep((*self._phrases[:place], phrase, *self._phrases[place + 1 :]))
+        return Outcome(Status.DONE, tr("Saved"))
+
+    def _forget(self) -> Outcome:
+        if not (phrase := self._phrase_last_said):
+            return _failed(tr("First say the phrase that is to go"))
+        self._keep(tuple("" if each == phrase else each for each in self._phrases))
+        return Outcome(Status.DONE)
+
+    def _keep(self, phrases: tuple[str, ...]) -> None:
+        self._before.append(_Before(self.text, self._phrases))
+        self._phrases, self._unsaved = phrases, True
+
+
+def _with_keys(board: Board, keys: dict[int, Key | None]) -> Board:
+    """None takes a key away, as long as that leaves a choice."""
+    kept = {item: key for item, key in keys.items() if key}
+    if len(kept) < 2 or board.split is not None:
+        kept = {item: key or board.keys[item] for item, key in keys.items()}
+    if tuple(kept.values()) == board.keys:
+        return board
+    places = board.places or range(MAX_KEYS)
+    gaps = [places[item] for item in kept] if len(kept) < len(keys) else board.places
+    return board.changed(keys=list(kept.values()), places=gaps)

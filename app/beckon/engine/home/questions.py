@@ -9,6 +9,7 @@ from beckon.engine.home.own_boards import CANCEL_SOS, HANG_UP, NOTHING, SLEEP, W
 from beckon_resources import tr
 
 DRIVE = Action(output=BECKON, target="chair", command="drive")
+REPEATING = ("type", "word", "erase", "undo", "up", "down", "next")
 ANSWER = Action(output=ANY, target="phone", command="answer")
 
 
@@ -20,14 +21,15 @@ class Question:
     yes: Key
     no: Key = NOTHING
     prompted: bool = True  # by a selection, so the patient knows that the board has changed
+    grave: bool = False  # a Yes cannot be taken back
 
 
 def resolve(key: Key, appliances: Appliances) -> Key:
-    """Settles a toggle of a lock now, so that what is confirmed is what is sent."""
+    """Settles a toggle of a lock or a door now, so that what is confirmed is what is sent."""
     action, appliance = key.action, _appliance(key, appliances)
     if not (action and appliance):
         return key
-    if appliance.kind == "lock" and action.command == "toggle":
+    if (appliance.kind == "lock" or appliance.opens_door) and action.command == "toggle":
         return key.changed(action=action.changed(command="off" if appliance.active else "on"))
     return key
 
@@ -43,13 +45,42 @@ def about(key: Key, appliances: Appliances, asleep: bool, answering: bool) -> Qu
         return Question(tr("Wake up?"), key)
     if key.confirm is False or (asleep and action == SLEEP):
         return None
+    words = _grave_words(key, appliance)
+    if not words and key.confirm:
+        words = tr("{key}: are you sure?").format(key=key.label)
+    return Question(words, key, grave=True) if words else None
+
+
+def _grave_words(key: Key, appliance: Appliance | None) -> str:
+    """The question for what cannot be taken back."""
+    action = key.action
+    if not action:
+        return ""
     if action == DRIVE:
-        return Question(tr("Drive the chair?"), key)
-    if action and action.command == "call" and action.argument:
-        return Question(tr("Call {name}?").format(name=key.label), key)
-    if action and appliance and appliance.kind == "lock" and action.command == "on":
-        return Question(tr("Unlock {name}?").format(name=key.label), key)
-    return Question(tr("{key}: are you sure?").format(key=key.label), key) if key.confirm else None
+        return tr("Drive the chair?")
+    if action.command == "call" and action.argument:
+        return tr("Call {name}?").format(name=key.label)
+    if action.command in ("text", "notify") and key.confirm:
+        return tr("Send to {name}? “{text}”").format(name=key.label, text=action.message)
+    if appliance and appliance.kind == "lock" and action.command == "on":
+        return tr("Unlock {name}?").format(name=key.label)
+    if appliance and appliance.opens_door and action.command not in ("off", "stop"):
+        return tr("{key}: this opens a door. Go on?").format(key=key.label)
+    return ""
+
+
+def repeats(key: Key, appliances: Appliances) -> bool:
+    """Whether it is a small step, which a patient may well want again at once."""
+    action, appliance = key.action, _appliance(key, appliances)
+    if not action or key.confirm or (appliance and appliance.opens_door):
+        return False
+    offers = appliance.offers if appliance else ()
+    return action.command in REPEATING or any(
+        each.repeats
+        and each.command == action.command
+        and (each.asks or each.argument == action.argument)
+        for each in offers
+    )
 
 
 def after_urgent() -> Question:

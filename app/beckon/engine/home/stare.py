@@ -1,6 +1,7 @@
 """Keeps a gaze that lingers from selecting whatever is in the same place."""
 
 import math
+from collections.abc import Callable
 
 from beckon.boards.board import BECKON, Board, Key
 from beckon.decoding.evidence import FlashScore
@@ -19,22 +20,18 @@ def place_of(board: Board, item: int) -> Place:
     return (down + 0.5) / board.rows, x
 
 
-def _repeats(key: Key) -> bool:
-    action = key.action
-    return bool(action and action.command in ("type", "word", "erase", "up", "down", "next"))
-
-
 class StareGuard:
     """The keys nearest to `place` are barred, on any board, until their flashes go unattended.
 
     `staring` is set once a barred key has won a trial.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, repeats: Callable[[Key], bool]) -> None:
+        self._repeats = repeats
         self.place: Place | None = None
         self.staring = False
         self._board: Board | None = None
-        self._key_id, self._in_a_row = "", 0
+        self.key_id, self._in_a_row = "", 0
         self._away: dict[int, float] = {}  # by item
 
     @property
@@ -44,7 +41,7 @@ class StareGuard:
     def selected(self, board: Board, item: int) -> None:
         self._in_a_row = self._in_a_row + 1 if item in self._away else 1
         self.place, self.staring = place_of(board, item), False
-        self._key_id, self._board = board.keys[item].id, None
+        self.key_id, self._board = board.keys[item].id, None
 
     def show(self, board: Board) -> None:
         same = self._board and (self._board.id, self._board.cells()) == (board.id, board.cells())
@@ -66,4 +63,4 @@ class StareGuard:
             return True
         key = self._board.keys[item]
         only_types = key.action is not None and key.action.output == BECKON
-        return not (_repeats(key) and (only_types or key.id == self._key_id))
+        return not (self._repeats(key) and (only_types or key.id == self.key_id))

@@ -17,20 +17,26 @@ from beckon.engine.home import own_boards, questions
 from beckon.engine.home.chair import ChairControl
 from beckon.engine.home.composer import Composer
 from beckon.engine.home.control_check import ControlCheck
-from beckon.engine.home.feedback import FAILURE_S, feedback_frame, spoken_frame, step_frame
+from beckon.engine.home.feedback import FAILURE_S, feedback_frame, step_frame
 from beckon.engine.home.navigation import Navigation
+from beckon.engine.home.odds import Odds, stakes
+from beckon.engine.home.stage import Stage
 from beckon.engine.home.stare import Place, StareGuard
 from beckon.engine.task import Task
+from beckon.language.model import Continuations
 from beckon.records.profile import Home, PatientState
 from beckon_resources import tr
 
 ASLEEP_CAUTION = 3  # at least
 LEANING = 0.1  # a key's posterior, from which the patient may well be on their way to it
+MODEL_WAIT_S = 0.4  # for its suggestions, which is less than any feedback lasts
 STARE_TRIAL_S = 20.0  # a stare ends trials early, so this much of it counts as one empty trial
 
 
 class HomeTask(Task):
-    """At any moment it runs a trial, awaits an outcome, is held, or lies still and asleep."""
+    """At any moment it runs a trial, awaits an outcome or the language model's suggestions, is
+    held, or lies still and asleep. `names` are of the people whom the patient knows.
+    """
 
     def __init__(
         self,
@@ -40,14 +46,19 @@ class HomeTask(Task):
         rng: np.random.Generator,
         home: Home | None = None,
         state: PatientState | None = None,
+        names: Sequence[str] = (),
     ) -> None:
         home, state = home or Home(), state or PatientState()
         self._paradigm, self._stopping, self._rng = paradigm, stopping, rng
         self.needs_signal, self.spoken = bool(paradigm.needs), paradigm.spoken
         self.navigation = Navigation(boards, 60 * home.sleep_after_min)
-        self._composer = Composer(state.words, state.text)
+        self._composer = Composer(state, names, home.notify)
+        self._stage, self._odds = Stage(boards.home, paradigm.spoken), Odds()
         self.chair = ChairControl(paradigm, home.lock, state.lock.misses)
-        self._by_gaze, self._stare = "p300" in paradigm.needs and stopping.dynamic, StareGuard()
+        self._by_gaze = "p300" in paradigm.needs and stopping.dynamic
+        self._stare = StareGuard(lambda key: questions.repeats(key, self._appliances))
+        self._has_model = False
+        self._waits_until: float | None = None
         self._check: ControlCheck | None = None
         self._own_rouser = ""
         self._appliances: ev.Appliances = {}
@@ -56,7 +67,6 @@ class HomeTask(Task):
         self._conclude: Callable[[Belief], list[ev.Event]] = self._selected
         self._awaited: ev.Selection | None = None
         self._rest_s, self._held, self._was_asleep, self._was_text = 0.0, False, False, state.text
-        self._heard: list[str] = []
         self._belief, self._on_screen = Belief(), self._what_to_show()
         self._gaze: Place | None = None  # when this board came up
         self._arrange()
@@ -66,11 +76,11 @@ class HomeTask(Task):
         return self.chair.steering is not None
 
     def proceed(self) -> list[ev.Event]:
-        self._held = False
+        self._held, self._stage.caption = False, ""
         return [ev.Show(self._next_trial()), *self._changes()]
 
     def interrupt(self, now: float) -> list[ev.Event]:
-        self._trial, self._awaited, self._held = None, None, True
+        self._trial, self._awaited, self._waits_until, self._held = None, None, None, True
         return self._stop_chair()
 
     def forget(self) -> None:
@@ -103,11 +113,24 @@ class HomeTask(Task):
         self._own_rouser = gesture
         return self._refresh()
 
+    def foresee(self, text: str, hint: Continuations | None = None) -> list[ev.Event]:
+        """The language model's answer for `text`. From the first, each new text waits for one."""
+        self._has_model = True
+        self._composer.suggestions.foresee(hint)
+        return self._resume() if text == self._composer.text else []
+
+    def hear(self, news: str) -> list[ev.Event]:
+        """It waits to be read, and changes nothing that is under way."""
+        self._composer.news = news
+        return []
+
     def shown(self, scene: Scene, at: float) -> list[ev.Event]:
         return self._tell(Shown(at, scene.frame)) if scene.selection == self._selection else []
 
     def tick(self, now: float) -> list[ev.Event]:
         self._now = now
+        if self._waits_until is not None and now >= self._waits_until:
+            return self._resume()
         return self._tell(Tick(now))
 
     def weigh(self, evidence: Evidence) -> list[ev.Event]:
@@ -141,12 +164,13 @@ class HomeTask(Task):
         if choice != self._awaited or not key:
             return []
         self._awaited = None
-        said = self._composer.spoken(key) if report.outcome.status == Status.DONE else []
+        if report.outcome.status == Status.DONE:
+            self._composer.done(key)
         if key.opens:
             self.navigation.open(key.opens)
         if key.is_urgent and not self.navigation.helping:  # whether or not it could be spoken
             self.navigation.ask(questions.after_urgent())
-        return [*said, self._go_on(feedback_frame(report)), *self._changes()]
+        return [self._go_on(feedback_frame(report)), *self._changes()]
 
     def _tell(self, news: News) -> list[ev.Event]:
         if not self._trial or not (belief := self._trial.weigh(news)):
@@ -174,7 +198,7 @@ class HomeTask(Task):
         if self._composer.text != self._was_text:
             events.append(ev.Composed(self._composer.text))
         self._was_asleep, self._was_text = self.navigation.asleep, self._composer.text
-        return events
+        return events + self._composer.to_store()
 
     def _selected(self, belief: Belief) -> list[ev.Event]:
         choice = ev.Selection(self._now, self._selection, asleep=self.navigation.asleep)
@@ -190,8 +214,9 @@ class HomeTask(Task):
         if self._by_gaze and belief.item not in self._stare.barred:
             self._stare.selected(self.board, belief.item)
         choice, checking = replace(choice, item=belief.item, key=key), self._checking
-        self._counted_at = self._now
+        self._counted_at, self._stage.caption = self._now, ""
         self.navigation.chosen(self._now)
+        self._odds.chosen(self.board, key)
         if checking and key.action not in (SOS, own_boards.CANCEL_SOS):
             checking.judge(key, self._now)
             return [choice, *self._checked(), self._go_on(step_frame(belief.item, key.label))]
@@ -261,7 +286,7 @@ class HomeTask(Task):
         if action and (action.output != BECKON or action.target == SOS.target):
             self._awaited = choice  # the dispatcher always answers, if only that it cannot tell
             waiting = Frame(Phase.CHOSEN, marked=choice.item, text=action.message or key.label)
-            return [ev.Show((self._scene(waiting),)), ev.ActionRequested(choice, action)]
+            return [ev.Show(self._stage.scenes([waiting])), ev.ActionRequested(choice, action)]
         if action == questions.DRIVE:
             return self._drive()
         outcome = self._own_action(action)
@@ -333,13 +358,26 @@ class HomeTask(Task):
     def _go_on(self, feedback: Frame, opens: str | None = None) -> ev.Show:
         if self.spoken and feedback.sound:
             feedback = replace(feedback, sound=None, say=feedback.text, seconds=FAILURE_S)
-        scenes = [self._scene(feedback)]
+        scenes, label = self._stage.scenes([feedback]), self._label(feedback.marked)
+        self._stage.caption = "" if feedback.text == label else feedback.text
         if opens:
             self.navigation.open(opens)
+        if self._has_model and self._composer.text != self._was_text:
+            self._waits_until = self._now + MODEL_WAIT_S
+            return ev.Show(scenes)
+        return ev.Show(scenes + self._rest_and_trial())
+
+    def _label(self, item: int | None) -> str:
+        return "" if item is None else self.board.keys[item].label
+
+    def _resume(self) -> list[ev.Event]:
+        waiting = self._waits_until is not None
+        return [ev.Show(self._rest_and_trial(), queued=True), *self._changes()] if waiting else []
+
+    def _rest_and_trial(self) -> tuple[Scene, ...]:
         trial = self._next_trial()
-        if self._rest_s and not (self.navigation.still or self.navigation.question):
-            scenes.append(self._scene(Frame(Phase.PREVIEW, self._rest_s)))
-        return ev.Show((*scenes, *trial))
+        rests = self._rest_s and not (self.navigation.still or self.navigation.question)
+        return self._stage.scenes([Frame(Phase.PREVIEW, self._rest_s)] if rests else []) + trial
 
     def _arrange(self) -> None:
         navigation, before = self.navigation, self._on_screen
@@ -347,30 +385,35 @@ class HomeTask(Task):
         if self._on_screen != before:
             self._belief = Belief()  # evidence belongs to one board, and to one question
             self._gaze = (self._stare.place or (0.0, 0.0)) if self._by_gaze else None
-        current = self._composer.fill(navigation.board(self._gaze))
+        gaze_on = self._stare.key_id if self._by_gaze else ""
+        current = self._composer.fill(navigation.board(self._gaze), self._appliances, gaze_on)
         home = current if navigation.asleep else navigation.home
         self.board = self._paradigm.arrange(current if current.id == home.id else home, current)
         self._stare.show(self.board)
-        self._heading = navigation.heading or self._composer.heading(current)
-        if self._checking:
-            self._heading = self._checking.heading
+        check = self._checking.heading if self._checking else ""
+        self._stage.board, self._stage.asleep = self.board, navigation.asleep
+        self._stage.heading = check or navigation.heading or self._composer.heading(current)
 
     def _next_trial(self) -> tuple[Scene, ...]:
+        self._waits_until = None
         self.navigation.still &= bool(self._rousers)
         self.navigation.offer_call()
         self._arrange()
         if self.navigation.still:
             self._trial = None
-            return (self._scene(own_boards.still_frame(self._heading, self._rousers[0])),)
+            still = own_boards.still_frame(self._stage.heading, self._rousers[0])
+            return self._stage.scenes([still])
+        spelling = self._composer.suggestions.chances(self._composer.text, self.board)
         stopping = self._stopping.changed(
             after_silence=self.navigation.after_silence,
-            prior=self._composer.prior(self.board),
+            prior=self._odds.prior(self.board, spelling),
+            stakes=stakes(self.board, self.navigation.question),
             carried=self._belief.carry,
         )
         if self.navigation.asleep:
             caution = max(stopping.caution, ASLEEP_CAUTION)
             stopping = stopping.changed(rule="dynamic", caution=caution)
-        cue = (self._scene(self._checking.cue(self.board)),) if self._checking else ()
+        cue = self._stage.scenes([self._checking.cue(self.board)] if self._checking else [])
         return cue + self._begin(
             self._paradigm.begin(self.board, stopping, self._rng), self._selected
         )
@@ -381,24 +424,15 @@ class HomeTask(Task):
         self._selection += 1
         self._trial, self._conclude = trial, conclude
         if conclude != self._selected:
-            self._heading = ""
-        return self._read_out() + self._scenes(trial.frames)
-
-    def _read_out(self) -> tuple[Scene, ...]:
-        """A patient who works by ear hears every question, and any other news once."""
+            self._stage.heading = ""
         alarm = self._appliances.get((SOS.output, SOS.target))
-        lines = [f"{alarm.name}: {alarm.state}" if alarm and alarm.state else "", self._heading]
-        asked = self.navigation.heading if self.navigation.question else None
-        news = [line.rstrip("_") for line in lines if line not in self._heard or line == asked]
-        self._heard, words = lines, ". ".join(filter(None, news))
-        return (self._scene(spoken_frame(words)),) if self.spoken and words else ()
+        notices = [f"{alarm.name}: {alarm.state}" if alarm and alarm.state else ""]
+        if not (asked := self.navigation.question):
+            notices.append(self._composer.news)
+        return self._stage.read_out(notices, asked.words if asked else "") + self._scenes(
+            trial.frames
+        )
 
     def _scenes(self, frames: Sequence[Frame]) -> tuple[Scene, ...]:
         """The last frame stays up until the trial asks for others, or ends."""
-        hinted = self._hinted
-        return tuple(self._scene(frame, self._selection, hinted) for frame in frames)
-
-    def _scene(
-        self, frame: Frame, selection: int | None = None, barred: tuple[int, ...] = ()
-    ) -> Scene:
-        return Scene(self.board, frame, selection, self._heading, self.navigation.asleep, barred)
+        return self._stage.scenes(frames, self._selection, self._hinted) if frames else ()
