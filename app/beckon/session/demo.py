@@ -200,6 +200,13 @@ class Errands:
                 self._tell(HelpCalled(cause, time - self.began_at))
 
 
+def _without_speech(patient: Patient) -> Patient:
+    """Fast-forwarded, nobody could listen: the virtual home's voice takes its place."""
+    home = patient.profile.home
+    silent = home.changed(outputs=[each for each in home.outputs if each.name != "speech"])
+    return replace(patient, profile=patient.profile.changed(home=silent))
+
+
 def run_errands(
     store: Store,
     patient: Patient,
@@ -210,7 +217,7 @@ def run_errands(
     """Home mode with no window, until the person has wanted nothing for `idle_hours`."""
     clock, person = SteppedClock(), simulator(patient, SEED + 1)  # with other noise
     with closing(HomeSession(store, Connection(store.sessions, clock, device=person))) as home:
-        home.choose(patient)
+        home.choose(_without_speech(patient))
         home.seed, screen = SEED + 1, HeadlessScreen(clock, home.step, home.shown)
         home.connection.open(patient.profile.equipment)
         (errands := Errands(home, patient, tell)).start()
