@@ -40,6 +40,7 @@ class Workspace(QObject):
         self.cueing_step: object = None  # the wizard step that last started a session
         self.disk, self.fits = Jobs("disk", self), Jobs("fit", self)
         self.searches = Jobs("search", self)  # long, so kept out of the way of fits
+        self.downloads = Jobs("download", self)
         self.lookups = Jobs("lookup", self)  # opening, closing and finding equipment
         self.connection = QtConnection(store.sessions, clock, self)
         self.home = HomeSession(store, self.connection, self.lookups.run, self.disk.run)
@@ -122,7 +123,7 @@ class Workspace(QObject):
     def close(self) -> None:
         self.presenter.close()
         self.home.close()
-        for jobs in (self.lookups, self.searches, self.fits, self.disk):
+        for jobs in (self.downloads, self.lookups, self.searches, self.fits, self.disk):
             jobs.close()
 
     def _tidy(self) -> None:

@@ -39,6 +39,7 @@ CHECKS = {
     "awake": Check("screen:awake"),
     "home": Check("patient:home", needs="patient"),
     "outputs": Check("patient:outputs", 240, alone=True, needs="patient"),
+    "downloads": Check("downloaded:files", 150, alone=True),
     "screen": Check("screen:pacing", 120, alone=True),
     "photodiode": Check("screen:photodiode", 180, alone=True, needs="photodiode"),
 }
