@@ -11,6 +11,7 @@ EXCLUDED_MODULES = [
     "beckon.testing",  # needs pytest
     "PySide6.QtNetwork",
     "PySide6.QtTest",
+    "hf_xet",  # a way of downloading that is not used
     "pkg_resources",
     "readline",  # would link the program to a GPL library
     "setuptools",

@@ -4,6 +4,8 @@ import pytest
 
 from beckon import downloads
 from beckon.cli import main
+from beckon.cli.checks import downloaded
+from beckon.cli.checks.finding import Request
 from beckon.downloads import LANGUAGE_MODEL as MODEL
 from beckon.errors import BeckonError
 from emulators.hub import FILES, serving
@@ -73,6 +75,16 @@ def test_later_damage_is_found_and_only_that_file_is_fetched_again(hub):
     assert not downloads.is_intact(MODEL)
     (downloads.fetch(MODEL) / "weights.bin").write_bytes(b"cut short")
     assert (hub.asked[2:], downloads.find(MODEL)) == (["words.json"], None)
+
+
+def test_the_doctor_tells_a_missing_model_from_a_damaged_one(hub):
+    def found():
+        [finding] = [each for each in downloaded.files(Request()) if not isinstance(each, str)]
+        return finding.status, finding.remedy
+
+    assert found() == ("warning", "Run beckon download language-model")
+    (downloads.fetch(MODEL) / "words.json").write_bytes(b"[]")
+    assert found() == ("failed", "Run beckon download language-model")
 
 
 @pytest.mark.parametrize("inner", ["", MODEL])

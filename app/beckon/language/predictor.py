@@ -22,8 +22,9 @@ CANDIDATES = 60  # from each list of words
 # Tuned with tests/benchmarks/prediction.py, on the first half of its sentences.
 MODEL_SHARE = 0.8
 NOVELTY = 1.0  # how many counts each different follower is worth, for one never seen
-OWN_NOVELTY = 5.0
-OWN_WORDS_SHARE, OWN_WORDS_HALF = 0.15, 100  # its greatest, and the words said when it is half that
+OWN_NOVELTY = 8.0
+OWN_WORDS_SHARE = 0.1  # at the most
+OWN_WORDS_HALF = 100  # words said, when it is half that
 UNLISTED, UNLISTED_PER_KEY = 0.005, 0.1  # the chance of a word in no list, and of each of its keys
 # Assumed.
 OVERLOOKED = 0.04  # the chance that the right suggestion is not taken

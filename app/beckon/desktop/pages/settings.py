@@ -2,9 +2,11 @@
 
 from PySide6.QtWidgets import QCheckBox, QLineEdit
 
+from beckon.desktop.forms.download_button import DownloadButton
 from beckon.desktop.forms.folder_settings import LanguageForm, RetentionForm
 from beckon.desktop.pages.page import Need, Page
 from beckon.desktop.workspace import Workspace
+from beckon.downloads import LANGUAGE_MODEL
 from beckon.errors import BeckonError
 from beckon.session import autostart
 from beckon_resources import tr
@@ -31,8 +33,16 @@ class SettingsPage(Page):
         self.at_login = QCheckBox()
         self.at_login.clicked.connect(self._set_autostart)
         self.language = LanguageForm(workspace)
+        self.language_model = DownloadButton(workspace, LANGUAGE_MODEL)
+        about_model = tr(
+            "A language model makes spelling in English quicker, from the next time that home "
+            "mode starts. It runs on this computer, and nothing that is spelt leaves it."
+        )
         self.cards = column(
             self.language,
+            card(
+                tr("Word prediction"), label(about_model, "muted", wrap=True), self.language_model
+            ),
             card(
                 tr("PIN"),
                 label(about_pin, "muted", wrap=True),
@@ -49,6 +59,7 @@ class SettingsPage(Page):
     def refresh(self) -> None:
         patient, starts = self.workspace.patient, self.workspace.store.setting("at_login") or ""
         starting = self.workspace.patients.get(int(starts or 0)) or patient
+        self.language_model.refresh()
         self.no_pin_button.setEnabled(self.workspace.pin.is_set)
         self.at_login.setEnabled(starting is not None)
         self.at_login.setChecked(bool(starts))
