@@ -33,6 +33,8 @@ class Smoke:
         self.environment = {n: os.environ[n] for n in ("DISPLAY", "XAUTHORITY") if n in os.environ}
         self.environment |= {"PATH": "/usr/bin:/bin", "LANG": "C.UTF-8", "HOME": str(home)}
         self.environment["BECKON_DATA"] = str(self.data)
+        if downloads := os.environ.get("BECKON_DOWNLOADS"):  # to try the language model too
+            self.environment["BECKON_DOWNLOADS"] = downloads
 
     def ask(self, *words: str, **variables: str) -> Any:
         """The last JSON that the command prints."""

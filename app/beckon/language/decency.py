@@ -16,7 +16,7 @@ _ANYWHERE = r"""
     cumshot blowjob handjob gangbang.* dildo milf hentai xxx+ horny boner bugger goddam.* piss
     pissed pissing douchebag skank.* tosser fag faggot dyke tranny trannie shemale retard retarded
     spaz kike spic chink gook wetback coon paki wop dago raghead towelhead wtf stfu fck fuk
-    puta puto mierda gilipolla
+    bukkake jerkoff puta puto mierda gilipolla
 """
 _BY_LANGUAGE = {
     ENGLISH: "negro negroe jap homo hooker bestiality incest orgy orgie threesome upskirt",

@@ -57,8 +57,6 @@ class History:
         counts |= Counter(dict.fromkeys(self.names, NAME_COUNT))
         self.total = counts.total()
         self.words = WordList({word: count / self.total for word, count in counts.items()})
-        self.said = [
-            (" ".join(map(plain, words)), words) for words in map(WORD.findall, self.sentences)
-        ]
+        self.said = [(" ".join(map(plain, WORD.findall(s))), s) for s in self.sentences]  # as typed
         repeats = len(self.said) - len({keys for keys, _ in self.said})
         self.repeating = (repeats + 1) / (len(self.said) + 10)  # how often they say one again

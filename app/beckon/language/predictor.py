@@ -11,7 +11,16 @@ from dataclasses import dataclass
 
 from beckon.language.decency import is_obscene
 from beckon.language.history import History
-from beckon.language.text import END, KEYS, START, last_words, plain, sentence_words, split_begun
+from beckon.language.text import (
+    END,
+    KEYS,
+    START,
+    WORD,
+    last_words,
+    plain,
+    sentence_words,
+    split_begun,
+)
 from beckon.language.vocabulary import vocabulary
 from beckon.language.word_list import Continuations
 from beckon_resources import language
@@ -30,7 +39,8 @@ UNLISTED, UNLISTED_PER_KEY = 0.005, 0.1  # the chance of a word in no list, and 
 OVERLOOKED = 0.04  # the chance that the right suggestion is not taken
 WORTH_READING = 0.12  # the least chance for which the rest of a sentence is offered
 MAX_REST = 40  # characters, as many as a key can show
-MAX_END = 0.9
+MAX_END = 0.9  # the greatest chance that the sentence is over
+LEAST = 1e-4  # the least chance of a key, so that anything can be spelt
 
 
 @dataclass(frozen=True)
@@ -112,7 +122,7 @@ class Predictor:
         total += min(mixture.end, total * MAX_END / (1 - MAX_END))
 
         offered = self._rest(previous, begun, passed) if count > 1 else {}
-        scale = (1 - sum(offered.values())) / total
+        scale = (1 - sum(offered.values()) - LEAST * len(KEYS)) / total
         forms = {word.lower(): word for word in hint.words} if hint else {}
         for word in sorted(mixture.words, key=lambda word: -mixture.words[word]):
             if len(offered) >= count:
@@ -122,16 +132,15 @@ class Predictor:
                 continue
             if shown != text[len(before) :] and self._is_fit(shown):
                 # Where it only mends a capital or an accent, the space key does nearly as well.
-                taken = mixture.words[word] * (
-                    0.5 if plain(word) == mixture.typed else 1 - OVERLOOKED
-                )
+                share = 0.5 if plain(word) == mixture.typed else 1 - OVERLOOKED
+                taken = share * mixture.words[word]
                 offered[shown] = taken * scale
                 mixture.words[word] -= taken
         for word, chance in mixture.words.items():
             mixture.others[f"{plain(word)} "[len(mixture.typed)]] += chance
         return Prediction(
             dict(sorted(offered.items(), key=lambda pair: -pair[1])),
-            {key: mixture.others[key] * scale for key in KEYS},
+            {key: LEAST + mixture.others[key] * scale for key in KEYS},
         )
 
     def _mix(self, previous: list[str], begun: str, hint: Continuations | None) -> _Mixture:
@@ -165,25 +174,23 @@ class Predictor:
         """The rest of the likeliest sentence said before that starts so, if it is worth a key."""
         said, typed = self._history.said, " ".join(map(plain, [*previous, begun]))
         rests: Counter[str] = Counter()
-        for keys, words in reversed(said):  # so that the newest wins a tie
-            if keys.startswith(typed):
-                rest = words[len(previous) :]
-                while len(" ".join(rest)) > MAX_REST:
-                    rest.pop()
-                rests[" ".join(rest).lower()] += 1
-        for rest in passed.intersection(rests):
-            del rests[rest]
+        for keys, sentence in reversed(said):  # so that the newest wins a tie
+            if keys.startswith(typed) and (words := [*WORD.finditer(sentence)][len(previous) :]):
+                rest = sentence[words[0].start() :]  # as it was, lest "2.5" become "2 5"
+                rest = f"{rest} "[: MAX_REST + 1].rpartition(" ")[0]
+                if rest.lower() not in passed:
+                    rests[rest] += 1
         best = next((rest for rest, _ in rests.most_common() if " " in rest), None)
         if not best:
             return {}
         # Bayes' rule, against a new sentence that happens to start in the same way.
         each = self._history.repeating / (len(said) + 5)
         chance = each * rests[best] / (each * rests.total() + self._chance_anew(previous, begun))
-        shown = [self._proper(word, {}) for word in best.split()]
-        if chance < WORTH_READING or not all(map(self._is_fit, shown)):
+        shown = WORD.sub(lambda word: self._proper(word[0], {}), best)
+        if chance < WORTH_READING or not all(map(self._is_fit, WORD.findall(shown))):
             return {}
         # People also start an old sentence and end it differently.
-        return {" ".join(shown): min(chance, rests[best] / (rests[best] + 1.5))}
+        return {shown: min(chance, rests[best] / (rests[best] + 1.5))}
 
     def _chance_anew(self, previous: list[str], begun: str) -> float:
         """That a sentence starts so. Its first few words settle the matter."""

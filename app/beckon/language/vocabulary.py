@@ -52,7 +52,7 @@ class Vocabulary:
         self._letters = self._count_letters()
 
     def restore(self, word: str) -> str:
-        """ "don't" for "dont"."""
+        """Puts back the apostrophe that the speller has no key for."""
         return self._apostrophes.get(word, word)
 
     def proper(self, word: str) -> str:

@@ -61,7 +61,7 @@ def test_any_text_gives_chances_and_leaves_every_key_possible(text, said, count)
     prediction = predictor.predict(text, count)
     chances = [*prediction.words.values(), *prediction.characters.values()]
     assert (len(prediction.words) <= count, len(prediction.characters)) == (True, 28)
-    assert min(chances) > 0
+    assert (min(chances) > 0, min(prediction.characters.values()) >= 1e-4) == (True, True)
     assert sum(chances) <= 1 + 1e-9
     assert Predictor(predictor.words, predictor.sentences).predict(text, count) == prediction
 
@@ -95,6 +95,11 @@ def test_the_rest_of_a_sentence_said_before_is_offered_once_it_is_likely():
     assert not [word for word in offered("", predictor) if "lamp" in word]
     assert [word for word in offered("move ", predictor) if " " in word] == [rest]
     assert rest not in offered("move t", predictor, passed_over=[rest])
+
+
+def test_the_rest_keeps_its_numbers_and_fits_a_key():
+    predictor = Predictor({}, ["give me 2.5 ml at 10:30 and then let me sleep until lunch"] * 3)
+    assert offered("give ", predictor)[0] == "me 2.5 ml at 10:30 and then let me sleep"
 
 
 def test_what_is_stored_is_bounded_and_keeps_the_newest(monkeypatch):
