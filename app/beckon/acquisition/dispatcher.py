@@ -2,15 +2,16 @@
 
 from concurrent.futures import Future
 from dataclasses import dataclass
+from functools import partial
 
 from beckon.background import start
-from beckon.boards.board import ANY, SOS, Action
+from beckon.boards.board import ANY, SOS, VIRTUAL_HOME, Action
 from beckon.contracts.output import Outcome, Status
 from beckon.decoding.evidence import Motion
 from beckon.engine.events import ActionCompleted, ActionRequested, Event, Fault, Selection
-from beckon.errors import describe
+from beckon.errors import BeckonError, describe
 from beckon.household.help_call import Cause, Ending
-from beckon.household.outputs import OutputManager
+from beckon.household.outputs import Address, OutputManager
 from beckon.signals.stream import Source
 from beckon_resources import tr
 
@@ -22,6 +23,7 @@ class _Sent:
     choice: Selection
     answer: Future[Outcome]
     deadline: float
+    practice: bool = False
 
 
 class Dispatcher:
@@ -43,15 +45,20 @@ class Dispatcher:
         address = order.action.output, order.action.target
         name, target = self.survey.routes.get(address, address)
         action, patience_s = order.action.changed(output=name, target=target), 0.0
+        in_call = self._phone_in_call() if action.command == "say" else None
         if address == (SOS.output, SOS.target):
             answer = start(lambda: self._help(action.command == "on"), threaded=False)
         elif refusal := self._refusal(action):
             answer = start(lambda: Outcome(Status.FAILED, refusal), threaded=False)
         else:
             output = self._household.outputs[name]
-            answer = start(lambda: output.perform(action), self._threaded)
-            self._latest[name, target], patience_s = answer, output.patience_s(action)
-        self._sent.append(_Sent(order.choice, answer, now + min(patience_s, MAX_PATIENCE_S)))
+            work, patience_s = partial(output.perform, action), output.patience_s(action)
+            if in_call:
+                work, patience_s = partial(self._say_in_call, action, in_call), MAX_PATIENCE_S
+            answer = self._latest[name, target] = start(work, self._threaded)
+        deadline = now + min(patience_s, MAX_PATIENCE_S)
+        practice = name == VIRTUAL_HOME and self._source == Source.LIVE and not in_call
+        self._sent.append(_Sent(order.choice, answer, deadline, practice))
 
     def drive(self, motion: Motion) -> None:
         if route := self.survey.routes.get((ANY, "chair")):
@@ -69,6 +76,8 @@ class Dispatcher:
                 events.append(Fault(tr("An action failed: {why}").format(why=describe(error))))
             else:
                 outcome = sent.answer.result()
+            if sent.practice and outcome.status == Status.DONE:  # or it would read as a fact
+                outcome = Outcome(Status.DONE, tr("Practice only"))
             events.append(ActionCompleted(now, sent.choice, outcome))
         return events
 
@@ -78,6 +87,32 @@ class Dispatcher:
             alarm.end(Ending.CANCELLED)
             return Outcome(Status.DONE, tr("Cancelled"))
         return alarm.call(Cause.SOS, remote=self._household.is_real(self._source))
+
+    def _phone_in_call(self) -> Address | None:
+        """A real one, and only for a live patient. Not while it only rings here."""
+        route = self.survey.routes.get((ANY, "phone"))
+        if not route or self._household.outputs[route[0]].virtual:
+            return None
+        phone = self.survey.appliances[route]
+        reached = phone.active and not phone.caller and self._household.is_real(self._source)
+        return route if reached else None
+
+    def _say_in_call(self, action: Action, phone: Address) -> Outcome:
+        """In the room too. It is done only if the caller got all of it, so spelt text is kept."""
+        outputs = self._household.outputs
+        aloud = start(lambda: outputs[action.output].perform(action), self._threaded)
+        try:
+            parts = self._household.voice.say(action.message, action.recording)
+            sent = all(outputs[phone[0]].transmit(phone[1], *audio) for audio in parts)
+        except BeckonError:
+            sent = False
+        worked = not aloud.exception() and aloud.result().status == Status.DONE
+        if worked and action.output != VIRTUAL_HOME:
+            missed = Outcome(Status.NOT_CONFIRMED, tr("Said in the room, but not into the call"))
+            return aloud.result() if sent else missed
+        if sent:
+            return Outcome(Status.DONE, tr("Said only into the call"))
+        return Outcome(Status.FAILED, tr("No sound"))
 
     def _refusal(self, action: Action) -> str | None:
         output = self._household.outputs.get(action.output)

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from beckon.boards.board import Action
 from beckon.contracts.plugin import Plugin, SettingsT
 from beckon.decoding.evidence import Motion
+from beckon.sound.patient_voice import PatientVoice
 
 LEASE_S = 0.3  # a chair's receiver stops this long after the last move that it was sent
 
@@ -59,6 +60,7 @@ class Offer:
     A key's action carries `command` and `argument` back to the output. `title` follows the
     appliance's name on the key, and `icon` is a Material Design icon name. Generated boards have
     the `everyday` ones. One that `repeats` is a small step, which may be selected again at once.
+    With `asks`, the clinician types the argument, such as a channel's number, under that title.
     """
 
     command: str
@@ -67,6 +69,7 @@ class Offer:
     icon: str = ""
     everyday: bool = False
     repeats: bool = False
+    asks: str = ""
 
 
 @dataclass(frozen=True)
@@ -83,7 +86,7 @@ class Appliance:
     | control | never | none: only its `offers` |
     | sensor | it detects something | none |
     | notifier | never | notify, with `message` |
-    | voice | speaking | say, with `message` |
+    | voice | speaking | say, with `message` and perhaps a `recording` |
     | phone | in any call | call, alert and text, with the number as `argument`; answer; off |
     | chair | moving | none: see `Output.drive` |
 
@@ -96,7 +99,8 @@ class Appliance:
 
     Any kind may have `offers` beyond its commands. With `opens_door`, every command but `off` and
     `stop` needs the patient's confirmation. `happened` changes each time that something without a
-    lasting state occurs, such as a ring of the doorbell.
+    lasting state occurs, such as a ring of the doorbell. One that is `hidden` still obeys the keys
+    that it has, but is not offered for new ones.
     """
 
     id: str
@@ -112,12 +116,15 @@ class Appliance:
     offers: tuple[Offer, ...] = ()
     opens_door: bool = False
     happened: str = ""
+    hidden: bool = False
 
 
 class Output(Plugin[SettingsT], ABC):
     """A command is never queued for later or sent twice: while unreachable, it fails at once."""
 
     virtual: ClassVar[bool] = False  # true only if nothing in the real world can change
+    # An output that sets its own lends it to the others, so that a phone speaks as the patient.
+    patient_voice = PatientVoice()
 
     def open(self) -> None:
         """Return at once. Connect in the background, and again after any loss, until `close`."""

@@ -28,9 +28,10 @@ class Hold(StrEnum):
 
 @dataclass(frozen=True)
 class Show:
-    """Replace whatever is playing on the patient's screen."""
+    """Replace whatever is playing on the patient's screen or, if `queued`, follow it."""
 
     scenes: tuple[Scene, ...]
+    queued: bool = False
 
 
 @dataclass(frozen=True)
@@ -76,9 +77,11 @@ class Slept:
 
 @dataclass(frozen=True)
 class Said:
-    """The patient has spoken what they spelt. `words` is their whole history, to be stored."""
+    """What has been learnt of the patient's words, or saved by them, has changed. This is all."""
 
     words: dict[str, int]
+    sentences: tuple[str, ...]
+    phrases: tuple[str, ...]
 
 
 @dataclass(frozen=True)

@@ -1,18 +1,11 @@
 """Translates key actions between the Open Board Format (OBF) and Beckon."""
 
-from beckon.boards.board import ANY, BECKON, VIRTUAL_HOME, Action, Key
+from beckon.boards.board import ANY, BECKON, OWN_COMMANDS, VIRTUAL_HOME, Action, Key
 from beckon.boards.obf.package import Json, text
 from beckon.errors import BeckonError
 from beckon.sound.voice import MAX_CHARACTERS
 from beckon_resources import tr
 
-_OWN = {
-    "help": ("on",),
-    "sleep": ("on",),
-    "chair": ("drive", "lock"),
-    "text": ("type", "word", "erase", "clear", "speak"),
-    "number": ("type", "erase", "dial"),
-}
 _SPELLING = {
     ":space": Action(output=BECKON, target="text", command="type", argument=" "),
     ":backspace": Action(output=BECKON, target="text", command="erase"),
@@ -23,6 +16,11 @@ _SPELLING = {
 
 def say(words: str) -> Action:
     return Action(output=ANY, target="voice", command="say", message=words[:MAX_CHARACTERS])
+
+
+def speaks(action: Action) -> bool:
+    """Whether it is a plain phrase, with or without a recording."""
+    return action.changed(recording="") == say(action.message)
 
 
 def from_obf(name: str) -> Action | None:
@@ -37,14 +35,14 @@ def from_extension(values: Json) -> Action | None:
         action = Action.parse({text(name): text(value) for name, value in values.items()})
     except BeckonError:
         return None
-    known = action.output != BECKON or action.command in _OWN.get(action.target, ())
+    known = action.output != BECKON or action.command in OWN_COMMANDS.get(action.target, ())
     short = len(action.output + action.target + action.command + action.argument) <= MAX_CHARACTERS
-    return action if known and short else None
+    return action if known and short and not action.recording else None
 
 
 def to_obf(action: Action) -> Json:
     """The fields of a button that tell another program as much as it can understand."""
-    if action == say(action.message):
+    if speaks(action):
         return {"vocalization": action.message}
     names = {each: name for name, each in _SPELLING.items()}
     spelt = f"+{action.argument}"
@@ -55,7 +53,7 @@ def to_obf(action: Action) -> Json:
 def caution(key: Key, board: str) -> str:
     """What the clinician must know of an imported key, whose label may say anything at all."""
     action = key.action
-    if not action or action == say(action.message):
+    if not action or speaks(action):
         return ""
     if action.output == BECKON:
         real = action.command in ("drive", "dial")
