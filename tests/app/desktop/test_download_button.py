@@ -3,7 +3,7 @@ from PySide6.QtWidgets import QFileDialog
 
 from beckon import downloads
 from beckon.downloads import LANGUAGE_MODEL as MODEL
-from clinician import Clinician, click, wait_until
+from clinician import Clinician, click, pick, wait_until
 from emulators.hub import serving
 
 
@@ -36,6 +36,7 @@ def test_the_model_is_fetched_after_a_cancel_and_a_wrong_folder(qtbot, hub, monk
     wait_until(lambda: fetched)
     assert (fetched, downloads.is_intact(MODEL)) == ([MODEL], True)
     assert (form.state.text(), form.progress.isVisible()) == ("It is on this computer.", False)
-    form.choose("en_GB-cori-high")
-    assert form.state.text() == "Not downloaded yet (114 MB)."
+    page = user.page("settings")
+    pick(page.voices, "en_GB-cori-high")
+    assert page.voice.state.text() == "Not downloaded yet (114 MB)."
     user.quit()

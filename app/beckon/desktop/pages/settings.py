@@ -6,11 +6,11 @@ from beckon.desktop.forms.download_button import DownloadButton
 from beckon.desktop.forms.folder_settings import LanguageForm, RetentionForm
 from beckon.desktop.pages.page import Need, Page
 from beckon.desktop.workspace import Workspace
-from beckon.downloads import LANGUAGE_MODEL
+from beckon.downloads import CATALOGUE, DEFAULT_VOICE, LANGUAGE_MODEL
 from beckon.errors import BeckonError
 from beckon.session import autostart
 from beckon_resources import tr
-from beckon_widgets.parts import STRETCH, button, card, column, label, row, scrolling
+from beckon_widgets.parts import STRETCH, button, card, column, combo, label, row, scrolling
 from beckon_widgets.theme import Level
 
 
@@ -38,10 +38,20 @@ class SettingsPage(Page):
             "A language model makes spelling in English quicker, from the next time that home "
             "mode starts. It runs on this computer, and nothing that is spelt leaves it."
         )
+        self.voice = DownloadButton(workspace, DEFAULT_VOICE)
+        voices = [(name, name) for name, each in CATALOGUE.items() if each.kind == "voice"]
+        self.voices = combo(tr("Natural voices"), voices)
+        self.voices.activated.connect(lambda: self.voice.choose(self.voices.currentData()))
+        about_voices = tr("They speak English, and need the program Piper.")
         self.cards = column(
             self.language,
             card(
                 tr("Word prediction"), label(about_model, "muted", wrap=True), self.language_model
+            ),
+            card(
+                tr("Natural voices"),
+                row(self.voices, (label(about_voices, "muted", wrap=True), 1)),
+                self.voice,
             ),
             card(
                 tr("PIN"),
@@ -60,6 +70,7 @@ class SettingsPage(Page):
         patient, starts = self.workspace.patient, self.workspace.store.setting("at_login") or ""
         starting = self.workspace.patients.get(int(starts or 0)) or patient
         self.language_model.refresh()
+        self.voice.refresh()
         self.no_pin_button.setEnabled(self.workspace.pin.is_set)
         self.at_login.setEnabled(starting is not None)
         self.at_login.setChecked(bool(starts))
