@@ -29,7 +29,7 @@ from beckon.decoding.evidence import (
     MentalState,
     Motion,
 )
-from beckon.decoding.stopping import Stopping, Tally
+from beckon.decoding.stopping import Stopping, Tally, recovered
 from beckon.errors import BeckonError, NotYetError
 from beckon.records.reading import read_recording
 from beckon.settings import Settings
@@ -120,6 +120,7 @@ __all__ = [
     "load_brainflow",
     "random_order",
     "read_recording",
+    "recovered",
     "site_named",
     "spaced_interval",
     "synthesise",

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
+from beckon.boards.schedule import RECOVERY_S
 from beckon.decoding.evidence import Belief, FlashScore
 from beckon.settings import Settings
 from beckon.signals.stream import Floats
@@ -21,6 +22,11 @@ NO_KEY = -1
 KEY_FLOOR = -4.0
 IDLE_CEILING = 2.0
 IDLE_CREDIT = 1.0  # the most that signs of attention to the board may count in favour of a key
+
+
+def recovered(since_s: Floats | float) -> Floats:
+    """The size of a response that follows the last so soon, as real recordings show it."""
+    return np.asarray(np.interp(since_s, (0.2, RECOVERY_S), (0.6, 1.0)))
 
 
 class Stopping(Settings):

@@ -20,7 +20,8 @@ from beckon.reports.figures.selecting import copy_task, judge_check
 from beckon.reports.figures.usage import usage
 from beckon.reports.sections import calibration, home, selecting, signal
 from beckon.reports.sections.help import add_help_calls
-from beckon.session.workflow import boards_for, home_forecast
+from beckon.session.forecasts import home_forecast
+from beckon.session.workflow import boards_for
 from beckon.signals.contact import Electrode
 from beckon.signals.stream import Source
 from beckon_resources import tr

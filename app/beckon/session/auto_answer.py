@@ -32,6 +32,6 @@ class AutoAnswer:
         for (output, target), due in self._due.items():
             if now >= due and not connection.paused:
                 self._due[output, target] = math.inf
-                words = tr("This is Beckon. {name} can hear you.").format(name=profile.name)
+                words = tr("This is Beckon, answering for {name}.").format(name=profile.name)
                 answer = Action(output=output, target=target, command="answer", message=words)
                 start(partial(household.outputs[output].perform, answer), connection.threaded)

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -24,7 +23,6 @@ from beckon.engine.check import CHECK_S, MIN_CHECK_CUES, CheckResult, check
 from beckon.engine.cued import CuedTask
 from beckon.engine.engine import Engine
 from beckon.engine.enrolment import EnrolTask
-from beckon.engine.home.forecast import HomeForecast, forecast
 from beckon.engine.home.task import HomeTask
 from beckon.engine.recorded import RecordedTask, recorded_board
 from beckon.engine.try_out import TryOutTask
@@ -35,7 +33,7 @@ from beckon.household.outputs import OutputManager
 from beckon.kinds import calibration_kinds, signal_of
 from beckon.kinds.gestures import GestureResult
 from beckon.kinds.kind import Cueing
-from beckon.kinds.p300 import auc_error, plan_cues
+from beckon.kinds.p300 import plan_cues
 from beckon.records.profile import Control, DirectCall, MentalLock, PatientState, Profile
 from beckon.records.reading import read_recording
 from beckon.records.sessions import Session
@@ -120,25 +118,6 @@ def _response(control: Control) -> tuple[object, ...]:
     paradigm = paradigm_of(control)
     values = (getattr(paradigm.settings, name) for name in paradigm.response_settings)
     return (control.paradigm.name, control.stopping.rule, *values)
-
-
-def home_forecast(profile: Profile, calibration: Calibration) -> HomeForecast | None:
-    """For a way of control that is by attention alone. It takes a second or more, once."""
-    control, caution = calibration.control, profile.control.stopping.caution
-    if calibration.kind != "p300" or paradigm_of(control).needs != ("p300",):
-        return None
-    result = load_model(calibration.model_path).header.p300
-    # A day is seldom as good as its calibration, which is itself only a sample.
-    auc = result.auc - auc_error(result.auc, result.targets)
-    boards = boards_for(profile, control).model_dump_json()
-    control = control.changed(stopping=control.stopping.changed(caution=caution))
-    return _forecast(boards, control.model_dump_json(), auc)
-
-
-@lru_cache(maxsize=16)
-def _forecast(boards: str, stored: str, auc: float) -> HomeForecast:
-    control = Control.parse(stored)
-    return forecast(BoardSet.parse(boards), paradigm_of(control), control.stopping, auc)
 
 
 def model_for(acquisition: Acquisition, calibration: Calibration) -> Model:

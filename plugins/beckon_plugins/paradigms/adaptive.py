@@ -36,6 +36,7 @@ from beckon.api import (
     Tally,
     Traits,
     Trial,
+    recovered,
     tr,
 )
 
@@ -44,11 +45,9 @@ MIN_INTERVAL_S, MIN_REST_S, LATE_S = 0.125, 0.5, 0.01
 REST_SPREAD_S = 0.3  # a key's rest is longer by up to this, at random, so that it is not foreseen
 LONGEST_REST_S = 2.0  # after which even an unlikely key goes first
 AHEAD = 3  # flashes planned beyond the one on screen, so that a busy moment keeps the beat
-# The size of a response, from real recordings: to a repeat, and to a neighbour's flash.
-REPEAT_S, REPEAT_SIZE = (0.2, 0.7), (0.6, 1.0)
-NEIGHBOUR_SIZE = 0.1
-# In natural-log odds, for all but what can be undone: rest follows most selections, and it tries
-# its luck on more than twice the flashes that one key at a time would give it.
+NEIGHBOUR_SIZE = 0.1  # of the response to a neighbour's flash, as real recordings show it
+# In natural-log odds, on top of the dial's: at rest, noise tries its luck on over twice the flashes
+# that one key at a time would give it.
 UNASKED_MARGIN = 1.5
 IDLE_CREDIT = 2.0  # so that signs of attention to the board can win back most of that
 MEMORY, CALIBRATION_WEIGHT = 1000, 200  # in flashes
@@ -104,7 +103,7 @@ class Adaptive(Paradigm[AdaptiveTiming]):
 
     def begin(self, board: Board, stopping: Stopping, rng: np.random.Generator) -> Trial:
         stakes = stopping.stakes or [0.0] * len(board.keys)
-        wary = stopping.changed(stakes=[each + UNASKED_MARGIN * (each >= 0) for each in stakes])
+        wary = stopping.changed(stakes=[each + UNASKED_MARGIN for each in stakes])
         return _AdaptiveTrial(board, self.settings, wary, self._baseline, rng)
 
     def calibration_frames(self, board: Board, rng: np.random.Generator) -> Sequence[Frame]:
@@ -202,7 +201,7 @@ class _AdaptiveTrial(Trial):
         """Each key's log-likelihood ratio, given the size of response that it would draw."""
         lit, onset = list(evidence.flash.items), evidence.flash.onset
         sizes = np.zeros(len(self._lit_at))
-        sizes[lit] = np.interp(onset - self._lit_at[lit], REPEAT_S, REPEAT_SIZE)
+        sizes[lit] = recovered(onset - self._lit_at[lit])
         self._lit_at[lit] = onset
         if not evidence.score:  # it was lost, or drowned in noise
             return 0 * sizes

@@ -10,6 +10,7 @@ from beckon.api import Grade
 from beckon.engine import events as ev
 from beckon.session import demo, workflow
 from beckon.session.check_in import Chime
+from beckon.session.forecasts import home_forecast
 from day import befall, notices, tries_for_sos
 
 
@@ -207,7 +208,7 @@ def test_the_forecast_is_near_home_modes_own_seconds_and_warns_of_a_weak_patient
         device = demo.SIMULATOR.changed(settings={"response": response})
         patient = demo.demo_patient(store, workflow.Control(), device)
         [(calibration, _)] = demo.calibrate(store, patient)
-        forecast = workflow.home_forecast(patient.profile, calibration)
+        forecast = home_forecast(patient.profile, calibration)
         assert (forecast.safe_alone, "not leave" in forecast.words().lower()) == (safe, not safe)
         if safe:
             day = days(store, patient).start()

@@ -17,6 +17,7 @@ from beckon.records.profile import Control, Drill, Profile
 from beckon.records.store import Calibration
 from beckon.registry import DEVICES
 from beckon.session import workflow
+from beckon.session.forecasts import home_forecast
 from beckon.signals.stream import Source
 from beckon_resources import tr
 
@@ -35,7 +36,7 @@ def home(request: Request) -> Findings:
         words = tr("Ready for: {paradigm}.").format(
             paradigm=tr(workflow.paradigm_of(control).title)
         )
-        forecasts = (workflow.home_forecast(profile, each) for each in ready.calibrations)
+        forecasts = (home_forecast(profile, each) for each in ready.calibrations)
         if forecast := next(forecasts, None):
             words = f"{words} {forecast.words()}"
         if forecast and not forecast.safe_alone:

@@ -14,9 +14,21 @@ from beckon.kinds import calibration_kinds
 from beckon.records.presets import load_preset, preset_names
 from beckon.records.profile import CalibrationPlan, Control
 from beckon.registry import METHODS, PARADIGMS
+from beckon.session.forecasts import COMPARED
 from beckon.session.workflow import paradigm_of
 from beckon_resources import tr
-from beckon_widgets.parts import Fold, choose, column, combo, field_label, form, holder, label
+from beckon_widgets.parts import (
+    Fold,
+    button,
+    choose,
+    column,
+    combo,
+    field_label,
+    form,
+    holder,
+    label,
+    row,
+)
 from beckon_widgets.schema_form import SchemaForm
 
 
@@ -33,6 +45,11 @@ class ControlForm(QWidget):
         boards = beckon_resources.names("boards")
         self.board = combo("", [(tr(load_boards(name).title), name) for name in boards])
         self.paradigm = PluginPicker(tr("Paradigm"), PARADIGMS, fold=tr("Timing and options"))
+        faster = tr(
+            "Adaptive groups are faster, above all for spelling. They need a new calibration."
+        )
+        self.adapt = button(tr("Use adaptive groups"), self._adapt)
+        self._offer = holder(row((label(faster, "muted", wrap=True), 1), self.adapt))
         self.methods: dict[str, PluginPicker] = {}
         self.sites: dict[str, QLineEdit] = {}
         self.plan = SchemaForm({}, {})
@@ -42,7 +59,7 @@ class ControlForm(QWidget):
         self._rows = form(
             (tr("Start from"), column(self.preset, self._about, spacing=6)),
             (tr("Board", "of keys"), self.board),
-            (tr("Paradigm"), self.paradigm),
+            (tr("Paradigm"), column(self.paradigm, self._offer, spacing=6)),
         )
         self.setLayout(column(self._rows, self.more, spacing=8))
         self.preset.activated.connect(self._preset_picked)
@@ -94,6 +111,11 @@ class ControlForm(QWidget):
         choose(self.board, suited.board)
         self._draw_needs()
 
+    def _adapt(self) -> None:
+        choose(self.paradigm.box, Control().paradigm.name)
+        self._paradigm_picked()
+        self.edited.emit()
+
     def _needs(self) -> list[str]:
         try:
             needs = paradigm_of(Control(paradigm=self.paradigm.choice())).needs
@@ -119,5 +141,7 @@ class ControlForm(QWidget):
             line.textEdited.connect(self.edited)
             self._site_rows.addRow(field_label(line.accessibleName()), line)
             self.methods[kind], self.sites[kind] = picker, line
+        slower = self.paradigm.box.currentData() in set(COMPARED) - {Control().paradigm.name}
+        self._offer.setVisible(slower and self._base.stopping.dynamic)
         self.plan.setVisible("p300" in needs)
         self.more.setVisible(bool(needs))

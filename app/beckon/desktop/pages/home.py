@@ -14,6 +14,7 @@ from beckon.desktop.workspace import Workspace
 from beckon.engine.home.forecast import HomeForecast
 from beckon.errors import BeckonError
 from beckon.session import workflow
+from beckon.session.forecasts import home_forecast
 from beckon.signals.stream import Source
 from beckon_resources import tr
 from beckon_widgets.parts import button, column, label, restyle
@@ -96,7 +97,7 @@ class HomePage(Page):
         ):
             self._forecast = None
             for each in ready.calibrations[:1] if not self.connection.session else ():
-                work = partial(workflow.home_forecast, patient.profile, each)
+                work = partial(home_forecast, patient.profile, each)
                 self.workspace.fits.run(work, partial(self._show_forecast, plan), lambda _: None)
             boards = workflow.boards_for(patient.profile, control)
             self._checked = plan, boards, workflow.check_flashes(control, boards, plan[2])

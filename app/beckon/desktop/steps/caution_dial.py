@@ -11,9 +11,9 @@ from beckon.desktop.workspace import Workspace
 from beckon.engine.home.forecast import HomeForecast
 from beckon.kinds.p300 import P300Result
 from beckon.records.store import Calibration
-from beckon.session.workflow import home_forecast
+from beckon.session.forecasts import SpellingForecast, home_forecast, spelling_forecast
 from beckon_resources import tr
-from beckon_widgets.parts import label, row
+from beckon_widgets.parts import column, label, row
 
 
 class CautionDial(QFrame):
@@ -29,14 +29,15 @@ class CautionDial(QFrame):
         self.slider.setTickPosition(QSlider.TickPosition.TicksBelow)
         self.slider.setAccessibleName(tr("Caution, from quick to careful"))
         self.slider.setFixedWidth(170)
-        self.meaning = label(wrap=True)
+        self.meaning, self.spelling = label(wrap=True), label(role="muted", wrap=True)
+        words = column(self.meaning, self.spelling, spacing=2)
         layout = row(
             label(tr("Quick"), "heading"),
             self.slider,
             label(tr("Careful"), "heading"),
-            (self.meaning, 1),
+            (words, 1),
         )
-        self.meaning.setContentsMargins(12, 0, 0, 0)
+        words.setContentsMargins(12, 0, 0, 0)
         layout.setContentsMargins(12, 8, 12, 8)
         self.setLayout(layout)
         self.slider.valueChanged.connect(self._turned)
@@ -73,6 +74,12 @@ class CautionDial(QFrame):
             if forecast and asked == (self._calibration, self.slider.value()):
                 self.meaning.setText(f"{forecast.words()} {errors}")
 
+        def add(forecast: SpellingForecast | None) -> None:
+            if forecast and asked == (self._calibration, self.slider.value()):
+                self.spelling.setText(forecast.words())
+
+        self.spelling.clear()
         if self._calibration and (patient := self._workspace.patient):
-            work = partial(home_forecast, patient.profile, self._calibration)
-            self._workspace.fits.run(work, show)
+            about = patient.profile, self._calibration
+            self._workspace.fits.run(partial(home_forecast, *about), show)
+            self._workspace.fits.run(partial(spelling_forecast, *about), add)

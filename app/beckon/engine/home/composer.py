@@ -46,7 +46,7 @@ class Composer:
     def __init__(
         self, state: PatientState, names: Sequence[str] = (), notifiers: Sequence[Action] = ()
     ) -> None:
-        self.text, self.number, self.news = state.text, "", ""
+        self.text, self.number = state.text, ""
         self.suggestions, self._phrases = Suggestions(state, names), state.phrases
         self._notifiers = [
             each.changed(message="") for each in notifiers if each.command == "notify"
@@ -100,8 +100,6 @@ class Composer:
             return key.changed(action=_say(text))
         if key.does("text", "again") and self._last_said:
             return key.changed(action=self._last_said)
-        if key.does("news", "read") and self.news:
-            return key.changed(action=_say(self.news))
         if key.does("text", "forget"):
             phrase = self._phrase_last_said
             label = tr("Forget “{phrase}”").format(phrase=phrase[:60]) if phrase else key.label
@@ -141,8 +139,6 @@ class Composer:
                 return self._forget()
             case "text", "speak" | "again":
                 return _failed(tr("Nothing to say yet"))
-            case "news", "read":
-                return _failed(tr("There is no news"))
             case "number", "type" if len(self.number + action.argument) > MAX_DIGITS:
                 return _failed(tr("That is too long"))
             case "number", "type":
@@ -158,7 +154,7 @@ class Composer:
         action, predictor = key.action, self.suggestions.predictor
         if not (action and action.message):
             return
-        if action.command == "say" and action.message != self.news:
+        if action.command == "say":
             self._last_said = action
         if action.message == self.text.strip():
             learnt = predictor.words, predictor.sentences

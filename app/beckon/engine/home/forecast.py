@@ -1,28 +1,35 @@
-"""How long home mode will take a patient who selects by attention, found by running it."""
+"""How long home mode will take a patient who selects by attention, found by running it.
+
+Scores are drawn from two normal distributions that are the calibration's AUC apart.
+"""
 
 import math
 from collections import deque
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from statistics import NormalDist, fmean
 from typing import Any
 
 import numpy as np
 
-from beckon.boards.board import SOS, BoardSet
+from beckon.boards.board import SOS, Board, BoardSet
 from beckon.boards.frames import Scene
 from beckon.contracts.output import Outcome, Status
-from beckon.contracts.paradigm import Paradigm
+from beckon.contracts.paradigm import Paradigm, Traits
 from beckon.decoding.evidence import FlashScore
-from beckon.decoding.stopping import Stopping
+from beckon.decoding.stopping import Stopping, recovered
 from beckon.engine import events as ev
 from beckon.engine.home.own_boards import YES
 from beckon.engine.home.task import HomeTask
+from beckon.language.text import plain, split_begun
 from beckon.signals.recording import Flash
 from beckon_resources import tr
 
 TRIES = 20
 SCORED_AFTER_S = 0.75  # a flash's epoch
+TARGET_SHARE = 0.2  # of the flashes in a calibration, at the most
 LONGEST_S = 180.0
+SLOWEST_CHARACTERS_A_MINUTE = 1.0
 ALONE_WITHIN_S = 120.0  # every try at SOS from sleep must take less, for a patient to be left
 
 
@@ -49,55 +56,107 @@ class HomeForecast:
         return words if self.safe_alone else f"{words} {warning}"
 
 
-def forecast(
-    boards: BoardSet, paradigm: Paradigm[Any], stopping: Stopping, auc: float
-) -> HomeForecast:
-    """Scores are drawn from two normal distributions that are `auc` apart."""
-    d_prime = math.sqrt(2) * NormalDist().inv_cdf(min(max(auc, 0.501), 0.999))
-    rng = np.random.default_rng(0)
+class Forecaster:
+    def __init__(
+        self, boards: BoardSet, paradigm: Paradigm[Any], stopping: Stopping, auc: float
+    ) -> None:
+        self._d_prime = math.sqrt(2) * NormalDist().inv_cdf(min(max(auc, 0.501), 0.999))
+        self._boards, self._paradigm, self._stopping = boards, paradigm, stopping
+        self._rng, energy = np.random.default_rng(0), self._d_prime**2
+        paradigm.traits = Traits(
+            target_score=energy / 2, mean_score=energy * (TARGET_SHARE - 0.5), score_variance=energy
+        )
 
-    def seconds(asleep: bool) -> float:
-        task = HomeTask(boards, paradigm, stopping, rng)
-        if asleep:
-            task.navigation.sleep()
-        return _try(task, d_prime, rng)
+    def home(self) -> HomeForecast:
+        sos_s = [self._sos_from_sleep() for _ in range(TRIES)]
+        return HomeForecast(fmean(self._key() for _ in range(TRIES // 2)), fmean(sos_s), max(sos_s))
 
-    sos_s = [seconds(asleep=True) for _ in range(TRIES)]
-    return HomeForecast(
-        fmean(seconds(asleep=False) for _ in range(TRIES)), fmean(sos_s), max(sos_s)
-    )
+    def characters_a_minute(self) -> float | None:
+        """With no language model. It is 0 if it is very slow, and None if there is no speller."""
+        speller = next((b for b in self._boards.boards if b.items_that("text", "speak")), None)
+        if not speller:
+            return None
+        sentence, task = tr("could you move my pillow and open the window"), self._task()
+        task.navigation.open(speller.id)
+
+        def wants(scene: Scene) -> int | None:
+            return _next_key(scene.board, scene.heading.removesuffix("_"), f"{plain(sentence)} ")
+
+        longest_s = 60 * len(sentence) / SLOWEST_CHARACTERS_A_MINUTE
+        for now, event in self._play(task, wants, longest_s):
+            if isinstance(event, ev.Composed) and plain(event.text).strip() == plain(sentence):
+                return 60 * len(sentence) / now
+            if isinstance(event, ev.Selection):  # whatever a mistake or a long wait has opened
+                task.navigation.wake(now)
+                task.navigation.open(speller.id)
+        return 0.0
+
+    def _task(self) -> HomeTask:
+        return HomeTask(self._boards, self._paradigm, self._stopping, self._rng)
+
+    def _sos_from_sleep(self) -> float:
+        def wants(scene: Scene) -> int | None:
+            actions = [key.action for key in scene.board.keys]
+            return next((actions.index(each) for each in (YES, SOS) if each in actions), None)
+
+        (task := self._task()).navigation.sleep()
+        events = self._play(task, wants, LONGEST_S)
+        sent = (now for now, e in events if isinstance(e, ev.ActionRequested) and e.action == SOS)
+        return next(sent, LONGEST_S)
+
+    def _key(self) -> float:
+        """Until its outcome has been shown."""
+        chosen = False
+        for now, event in self._play(self._task(), lambda _: 0, LONGEST_S):
+            chosen |= isinstance(event, ev.Selection) and event.key is not None
+            if chosen and isinstance(event, ev.Show) and len(event.scenes) > 1:
+                return now + sum(s.frame.seconds for s in event.scenes if s.selection is None)
+        return LONGEST_S
+
+    def _play(
+        self, task: HomeTask, wants: Callable[[Scene], int | None], longest_s: float
+    ) -> Iterator[tuple[float, ev.Event]]:
+        """Each event with its time, for a patient who attends to the item that they want."""
+        now, responded_at, events = 0.0, -math.inf, deque(task.proceed())
+        scenes, scores = deque[Scene](), deque[FlashScore]()
+        while now < longest_s:
+            if events:
+                yield now, (event := events.popleft())
+                if isinstance(event, ev.Show):
+                    scenes = (scenes if event.queued else deque()) + deque(event.scenes)
+                elif isinstance(event, ev.ActionRequested):
+                    done = ev.ActionCompleted(now, event.choice, Outcome(Status.DONE))
+                    events += task.acted(done)
+            elif scores and (scores[0].time <= now or not scenes):
+                now = max(now, scores[0].time)
+                events += task.weigh(scores.popleft())
+            elif scenes:
+                scene = scenes.popleft()
+                if lit := scene.frame.lit:
+                    size = 0.0
+                    if wants(scene) in lit:
+                        size, responded_at = float(recovered(now - responded_at)), now
+                    score = self._rng.normal(self._d_prime**2 * (size - 0.5), self._d_prime)
+                    flash = Flash(now, scene.frame.seconds, lit, scene.selection)
+                    scores.append(FlashScore(flash, now + SCORED_AFTER_S, score))
+                    events += task.shown(scene, now)
+                now += scene.frame.seconds
+            else:
+                return
 
 
-def _try(task: HomeTask, d_prime: float, rng: np.random.Generator) -> float:
-    """Until SOS is sent from sleep, or until a key's outcome has been shown when awake."""
-    asleep, now, events = task.navigation.asleep, 0.0, task.proceed()
-    scenes, scores = deque[Scene](), deque[FlashScore]()
-    while now < LONGEST_S:
-        for event in events:
-            if isinstance(event, ev.Show):
-                scenes = deque(event.scenes)
-            elif isinstance(event, ev.ActionRequested) and event.action == SOS and asleep:
-                return now
-            elif isinstance(event, ev.Selection) and event.key and not asleep:
-                report = ev.ActionCompleted(now, event, Outcome(Status.DONE))
-                [*_, show] = [e for e in (*events, *task.acted(report)) if isinstance(e, ev.Show)]
-                return now + sum(s.frame.seconds for s in show.scenes if s.selection is None)
-            elif isinstance(event, ev.ActionRequested):
-                return LONGEST_S
-        events = []
-        if scores and (scores[0].time <= now or not scenes):
-            now, events = max(now, scores[0].time), task.weigh(scores.popleft())
-        elif scenes:
-            scene = scenes.popleft()
-            if lit := scene.frame.lit:
-                wanted = YES if task.navigation.question else SOS
-                attended = (
-                    any(scene.board.keys[i].action == wanted for i in lit) if asleep else 0 in lit
-                )
-                score = rng.normal(d_prime**2 * (0.5 if attended else -0.5), d_prime)
-                flash = Flash(now, scene.frame.seconds, lit, scene.selection)
-                scores.append(FlashScore(flash, now + SCORED_AFTER_S, score))
-            now += scene.frame.seconds
-        else:
-            break
-    return LONGEST_S
+def _next_key(board: Board, text: str, goal: str) -> int | None:
+    """The one that leaves most of `goal` spelt, or that mends a mistake."""
+    if not goal.startswith(plain(text)):
+        return next(
+            iter(board.items_that("text", "undo") or board.items_that("text", "erase")), None
+        )
+    results = {}
+    for item in board.items_that("text", "type", "word"):
+        if action := board.keys[item].action:
+            is_word = action.command == "word"
+            spelt = (
+                f"{split_begun(text)[0]}{action.argument} " if is_word else text + action.argument
+            )
+            results[item] = len(plain(spelt)) * goal.startswith(plain(spelt))
+    return max(results, key=lambda item: results[item], default=None)
