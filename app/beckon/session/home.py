@@ -338,6 +338,7 @@ class HomeSession:
         self._outputs_changed, self._unlock_at = False, self.clock() + UNLOCK_S
         old, profile = self.household, self.patient.profile if self.patient else None
         self.household = OutputManager(None, profile, self.clock, self.connection.threaded)
+        self.household.voice.expect(self.state.text)
         self._slow_job(old.close)
         self._slow_job(self.household.open)
         self._survey()
