@@ -129,5 +129,7 @@ def measure(python, natural):
 if __name__ == "__main__":
     if len(sys.argv) < 2:
         sys.exit(__doc__)
-    longest = max(measure(sys.argv[1], each) for each in ["", *(sys.argv[2:] or downloaded_voices())])
+    longest = max(
+        measure(sys.argv[1], each) for each in ["", *(sys.argv[2:] or downloaded_voices())]
+    )
     sys.exit(f"Speech took over {MOST_DELAY_S} s to start." if longest > MOST_DELAY_S else 0)

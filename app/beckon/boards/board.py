@@ -17,7 +17,7 @@ MAX_LABEL = 120
 MAX_MESSAGE = 4000
 MAX_PICTURE = 400_000
 MAX_RECORDING = 600_000
-MAX_RECORDINGS_MB = 30  # about an hour, which leaves room for pictures in a patient file
+MAX_RECORDINGS_MB = 30  # about 50 minutes, which leaves room for pictures in a patient file
 
 
 class Action(Settings):

@@ -22,6 +22,7 @@ from beckon_resources import tr
 START_S = 0.35  # for the natural voice to begin, which leaves espeak-ng time to do so by 0.5 s
 GAP_S = 1.0  # likewise, to go on
 RETRY_S = (2.0, 300.0)  # after Piper's first failure, and at most
+CLOSE_S = 3.0
 MAX_TRIES = 2  # at one piece, so that it cannot cost the patient their voice for all the others
 LONGEST_PIECE = 120  # characters, as are these:
 QUICK_PIECE = 40  # what Piper makes within `START_S`
@@ -93,7 +94,7 @@ class PatientVoice:
             if self._piper:
                 self._piper.kill()
         if self._thread:
-            self._thread.join()
+            self._thread.join(CLOSE_S)
         with self._changed:
             self._thread, self._made, self._recent = None, {}, []
             self._failures.clear()

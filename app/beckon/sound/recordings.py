@@ -46,7 +46,7 @@ def to_recording(content: bytes) -> str:
 
 def recording_of(samples: NDArray[np.int16], rate_hz: int) -> str:
     """From what the microphone heard."""
-    return _encoded(samples[: MAX_SECONDS * rate_hz] / np.float32(32768), rate_hz)
+    return _encoded((samples[: MAX_SECONDS * rate_hz] / 32768).astype(np.float32), rate_hz)
 
 
 def audio_of(recording: str) -> Audio:

@@ -30,7 +30,7 @@ def export_set(boards: BoardSet) -> bytes:
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as package:
         for board in boards.boards:
-            values = _board(boards, board, paths) | (whole if board is boards.home else {})
+            values: Json = _board(boards, board, paths) | (whole if board is boards.home else {})
             for sound in values["sounds"]:  # as files, or a board of them would be too large
                 sound["path"] = sounds[sound["id"]] = f"sounds/{len(sounds) + 1}.mp3"
                 package.writestr(sound["path"], from_uri(sound.pop("data")))

@@ -110,8 +110,8 @@ class KeyForm(QWidget):
             (tr("Recording", "sound"), self.recording),
             (tr("Then open"), self.opens),
             (tr("Confirm"), self.confirm),
-            ("", self.urgent),
         )
+        self._form.addRow(self.urgent)
         self._form.insertRow(5, self._text_title, self.text)
         hint = tr("Automatic asks the patient before unlocking, calling or driving.")
         self.setLayout(column(self._form, label(hint, "muted", wrap=True)))
