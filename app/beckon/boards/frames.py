@@ -71,7 +71,8 @@ class Scene:
     """A frame on its board. Lit frames count as flashes only if `selection` is set.
 
     `heading` stands above the keys: a question, or what is being spelt. The `barred` items do
-    nothing until the patient has looked away from them.
+    nothing until the patient has looked away from them. `caption` is the outcome of the last
+    selection, which stays in the bottom line while the frame has no text.
     """
 
     board: Board
@@ -80,3 +81,4 @@ class Scene:
     heading: str = ""
     asleep: bool = False
     barred: tuple[int, ...] = ()
+    caption: str = ""

@@ -97,7 +97,7 @@ class Control(Settings):
 
     preset: str = "default"
     board: str = "everyday"
-    paradigm: Choice = Choice(name="single")
+    paradigm: Choice = Choice(name="adaptive")
     methods: dict[str, Choice] = Field(default_factory=dict)
     sites: dict[str, tuple[str, ...]] = Field(default_factory=dict)
     stopping: Stopping = Stopping()
@@ -155,13 +155,29 @@ class Drill(Settings):
 class PatientState(Settings):
     """What use changes, which is stored apart from the profile.
 
-    `words` counts what they have said: words, and pairs of words. `text` is half spelt.
+    `words` counts what they have said: words, and pairs of words. `sentences` are the latest that
+    they spelt, and `phrases` the ones that they saved. `text` is half spelt.
     """
 
     words: dict[str, int] = Field(default_factory=dict)
+    sentences: tuple[str, ...] = ()
+    phrases: tuple[str, ...] = ()
     text: str = ""
     lock: LockTries = LockTries()
     drill: Drill | None = None
+
+
+class News(Settings):
+    """What reaches the patient from outside.
+
+    `watched` are appliances, each as its output's name and its id. A call from one of the numbers
+    in `answered` is taken without asking, as long as that is a contact's.
+    """
+
+    watched: tuple[tuple[str, str], ...] = ()
+    from_strangers: bool = False  # texts from numbers that are no contact's
+    aloud: bool = False
+    answered: tuple[str, ...] = ()
 
 
 class Home(Settings):
@@ -176,6 +192,7 @@ class Home(Settings):
     quiet_until: int = Field(7, ge=0, le=23)
     direct_call: DirectCall = DirectCall.NONE
     lock: MentalLock | None = None
+    news: News = News()
 
     def is_quiet(self, moment: datetime) -> bool:
         return (moment.hour - self.quiet_from) % 24 < (self.quiet_until - self.quiet_from) % 24
@@ -187,12 +204,37 @@ class TextSize(StrEnum):
     LARGEST = "largest"
 
 
+class Contrast(StrEnum):
+    """Each value names a theme of the board."""
+
+    DARK = "dark"
+    WHITE_ON_BLACK = "white-on-black"
+    YELLOW_ON_BLACK = "yellow-on-black"
+    BLACK_ON_WHITE = "black-on-white"
+
+
+class KeyColours(StrEnum):
+    """How a key shows whether it works an appliance, speaks, phones or opens a board."""
+
+    PLAIN = "plain"
+    TINTS = "tints"
+    STRIPES = "stripes"
+
+
 class Look(Settings):
     """How the patient's board is drawn. What is None follows their `Sight`."""
 
     text_size: TextSize | None = None
-    theme: str | None = None
-    coloured_keys: bool = True
+    theme: Contrast | None = None
+    key_colours: KeyColours | None = None
+
+    def for_sight(self, sight: Sight) -> tuple[TextSize, Contrast, KeyColours]:
+        reduced = sight == Sight.REDUCED
+        return (
+            self.text_size or (TextSize.LARGE if reduced else TextSize.USUAL),
+            self.theme or (Contrast.WHITE_ON_BLACK if reduced else Contrast.DARK),
+            self.key_colours or (KeyColours.STRIPES if reduced else KeyColours.TINTS),
+        )
 
 
 class Profile(Settings):

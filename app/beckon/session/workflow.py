@@ -172,7 +172,7 @@ def _fitted(
     paradigm = paradigm_of(ready.control)
     models = [model_for(acquisition, calibration) for calibration in ready.calibrations]
     for model in models:
-        paradigm.traits = model.header.result.traits() or paradigm.traits
+        paradigm.traits = model.header.result.traits(paradigm.traits)
     return ready.control, paradigm, models
 
 
@@ -217,7 +217,8 @@ def start_home(
     with suppress(BeckonError):  # the home session then says that it is not working
         calling = for_direct_call(home.direct_call, calibrations)
         extra += [model_for(acquisition, c) for c in calling if c.kind not in paradigm.needs]
-    task = HomeTask(boards, paradigm, control.stopping, np.random.default_rng(seed), home, state)
+    rng, names = np.random.default_rng(seed), [each.name for each in patient.profile.contacts]
+    task = HomeTask(boards, paradigm, control.stopping, rng, home, state, names)
     acquisition.begin(
         "home",
         patient.id,
