@@ -96,7 +96,7 @@ class HomeSession:
         if before := self.patient:
             self._outputs_changed |= before.profile.home.outputs != patient.profile.home.outputs
         self.patient, self.household.help.profile = patient, patient.profile
-        self.household.prepare_speech()
+        self._prepare_speech()
         if before and patient.profile.flashes_barred and not before.profile.flashes_barred:
             self._bar_flashes()
         self._survey()
@@ -348,10 +348,15 @@ class HomeSession:
         self._outputs_changed, self._unlock_at = False, self.clock() + UNLOCK_S
         old, profile = self.household, self.patient.profile if self.patient else None
         self.household = OutputManager(None, profile, self.clock, self.connection.threaded)
-        self.household.voice.expect(self.state.text)
+        self._prepare_speech()
         self._slow_job(old.close)
         self._slow_job(self.household.open)
         self._survey()
+
+    def _prepare_speech(self) -> None:
+        self.household.prepare_speech()
+        self.household.voice.prepare(self.state.phrases)
+        self.household.voice.expect(self.state.text)
 
     def _remember(self, **values: Any) -> None:
         self.state = self.state.changed(**values)
@@ -374,6 +379,7 @@ class HomeSession:
                 self._foresight.begin(self.state)
             case ev.Said(words, sentences, phrases):
                 self._remember(words=words, sentences=sentences, phrases=phrases)
+                self.household.voice.prepare(phrases)
             case ev.LockTried(opened):
                 self._remember(lock=self.state.lock.after(opened))
             case ev.LockEnrolled(_, tries):
