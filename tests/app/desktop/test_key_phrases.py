@@ -1,4 +1,4 @@
-"""What a key says: its label, its phrase and its recording."""
+"""What a key says: its label, its phrase, its recording and the voice."""
 
 import numpy as np
 import pytest
@@ -6,6 +6,7 @@ import soundfile
 from PySide6.QtWidgets import QFileDialog
 
 from beckon.boards.draft import Sheet
+from beckon.downloads import DEFAULT_VOICE
 from beckon.records.profile import Person
 from beckon.sound.recordings import audio_of
 from clinician import click, pick, type_into, wait_until
@@ -98,3 +99,12 @@ def test_a_phrase_is_recorded_played_removed_and_imported(newcomer, tmp_path, mo
     wait_until(lambda: notices and field.isEnabled())
     assert other().action.recording == key().action.recording == ""
     assert not field.stop_button.isVisible()
+
+
+def test_a_voice_that_was_fetched_is_filled_in(newcomer):
+    outputs = newcomer.page("appliances").outputs
+    assert not outputs.voices.isVisible()
+    pick(outputs.picker.box, "speech")
+    assert outputs.voices.isVisible()
+    outputs.voices.download.fetched.emit(DEFAULT_VOICE)
+    assert outputs.picker.choice().settings["natural_voice"] == DEFAULT_VOICE

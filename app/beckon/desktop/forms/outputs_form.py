@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QWidget
 
 from beckon.boards.board import VIRTUAL_HOME
 from beckon.desktop.forms.plugin_picker import PluginPicker
+from beckon.desktop.forms.voice_downloads import VoiceDownloads
 from beckon.desktop.workspace import Workspace
 from beckon.errors import BeckonError
 from beckon.household.outputs import check_output
@@ -33,12 +34,13 @@ class OutputsForm(QWidget):
         )
         self.picker.look_up_with(workspace.lookups)
         self.picker.box.activated.connect(self._kind_picked)
+        self.voices = VoiceDownloads(workspace, self.picker)
         self.result = Banner()
         self.save_button = button(tr("Test and save"), self._test, "primary")
         self.remove_button = button(tr("Remove"), self._remove)
         editor = card(
             tr("Add or change an output"),
-            (scrolling(column(self.picker, STRETCH)), 1),
+            (scrolling(column(self.picker, self.voices, STRETCH)), 1),
             self.result,
             row(self.remove_button, STRETCH, self.save_button),
         )
@@ -49,6 +51,7 @@ class OutputsForm(QWidget):
         if patient and patient.id != self._shown_for:
             self._shown_for = patient.id
             self._show(FIRST_OFFERED.name)
+        self.voices.refresh()
         self.table.fill([self._row(choice.name) for choice in self._stored().values()])
         self.table.resizeRowsToContents()
         free = not (self._testing or self._workspace.home.outputs_in_use)
