@@ -8,6 +8,7 @@ from PySide6.QtTest import QTest
 from beckon.clock import RealTime
 from beckon.desktop.windows.main_window import MainWindow
 from beckon.records.store import Store
+from beckon_widgets.message_box import open_box
 
 PATIENCE_S = 60
 
@@ -30,6 +31,12 @@ def pause(seconds):
 def click(button):
     wait_until(lambda: button.isVisible() and button.isEnabled())
     QTest.mouseClick(button, Qt.MouseButton.LeftButton)
+
+
+def answer(widget, text):
+    """Press the button with this text, in the message box over `widget`'s window."""
+    wait_until(lambda: open_box(widget))
+    click(open_box(widget).buttons[text])
 
 
 def type_into(line, text):

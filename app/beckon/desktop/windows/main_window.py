@@ -8,7 +8,6 @@ from PySide6.QtGui import QCloseEvent, QIcon, QKeySequence, QShortcut
 from PySide6.QtWidgets import (
     QApplication,
     QFrame,
-    QMessageBox,
     QPushButton,
     QStackedWidget,
     QWidget,
@@ -34,6 +33,7 @@ from beckon.records.store import Store
 from beckon.session.alarm import AlarmChanged
 from beckon.session.watchdog import BetweenSessions
 from beckon_resources import tr
+from beckon_widgets.message_box import ask
 from beckon_widgets.parts import STRETCH, button, column, label, row
 from beckon_widgets.status import Banner
 from beckon_widgets.theme import Level, apply_theme
@@ -117,8 +117,9 @@ class MainWindow(QWidget):
     def closeEvent(self, event: QCloseEvent) -> None:
         if self._closed:
             return
-        if event.spontaneous() and not self._may_close():
+        if event.spontaneous() and (loss := self._loss_by_quitting()):
             event.ignore()
+            ask(self, tr("Quit Beckon?"), loss, {tr("Quit"): self.close}, tr("Keep it open"))
             return
         self._closed = True
         self.closing.emit()
@@ -140,18 +141,12 @@ class MainWindow(QWidget):
             self._admitted = not self.workspace.pin.is_set  # the clinician may now walk away
             self.go_to(self._current)
 
-    def _may_close(self) -> bool:
+    def _loss_by_quitting(self) -> str:
         if self.workspace.connection.session:
-            question = tr("A session is running, and the patient will lose their screen. Quit?")
-        elif not self.pages[self._current].may_leave():
-            question = tr("Some changes cannot be saved as they are. Quit without them?")
-        else:
-            return True
-        answers = QMessageBox.StandardButton
-        answer = QMessageBox.question(
-            self, "Beckon", question, answers.Yes | answers.No, answers.No
-        )
-        return answer == answers.Yes
+            return tr("A session is running, and the patient will lose their screen.")
+        if not self.pages[self._current].may_leave():
+            return tr("Some changes cannot be saved as they are, and will be lost.")
+        return ""
 
     def _build_rail(self) -> QFrame:
         for number, (name, page) in enumerate(self.pages.items(), start=1):
