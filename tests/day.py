@@ -19,7 +19,7 @@ class Phone(Output):
     def __init__(self, clock):
         super().__init__(Settings())
         self.clock, self.alerts, self.caller, self.in_call = clock, [], "", False
-        self.answers, self.notices, self.heard = [], [], []
+        self.answers, self.notices, self.heard, self.others = [], [], [], {}
 
     def take_answers(self):
         answers, self.answers = self.answers, []
@@ -30,7 +30,8 @@ class Phone(Output):
 
     def appliances(self):
         active, commands = self.in_call or bool(self.caller), ("call", "alert", "answer", "off")
-        return [Appliance("phone", "phone", "", active, commands=commands, caller=self.caller)]
+        phone = Appliance("phone", "phone", "", active, commands=commands, caller=self.caller)
+        return [phone, *self.others.values()]
 
     def perform(self, action):
         if action.command == "notify":
@@ -44,11 +45,11 @@ class Phone(Output):
 
 
 class Day:
-    """`settings` are the simulator's."""
+    """`settings` are the simulator's. Outputs that `home` names take the pretend phone's place."""
 
     def __init__(self, store, patient=None, home=None, **settings):
         patient = patient or store.patients()[0]
-        home = patient.profile.home.changed(outputs=[], **(home or {}))
+        home = patient.profile.home.changed(**{"outputs": [], **(home or {})})
         profile = patient.profile.changed(home=home)
         device = profile.equipment.device
         self.person = DEVICES.create(device.name, device.settings | {"seed": 2} | settings)
@@ -57,7 +58,8 @@ class Day:
         self.home.seed, self.connection = settings.get("seed", 2), self.home.connection
         self.home.choose(replace(patient, profile=profile))
         self.phone = Phone(self.clock)
-        self.home.household = OutputManager({"line": self.phone}, profile, self.clock, False)
+        if not home.outputs:
+            self.home.household = OutputManager({"line": self.phone}, profile, self.clock, False)
         self.home.household.admits_simulator = True
         self.connection.listeners.append(self._note)
         self._screen = HeadlessScreen(self.clock, self.home.step, self.home.shown)

@@ -73,9 +73,9 @@ def measure(folder, page):
     connection.ask(lambda acquisition: time_commands(acquisition, home, delays))
     follow, take = workspace.presenter._player.play, workspace.presenter.presented
 
-    def play(scenes):
-        planned[:] = scenes
-        follow(scenes)
+    def play(scenes, queued=False):
+        planned[:] = [*(planned if queued else ()), *scenes]
+        follow(scenes, queued)
 
     def presented(scene, seconds):
         skipped.append(planned.pop(0) is not scene)

@@ -24,7 +24,7 @@ def idle(paradigm, hours):
 
 
 if __name__ == "__main__":
-    name = sys.argv[1] if sys.argv[1:] else "single"
+    name = sys.argv[1] if sys.argv[1:] else "adaptive"
     start_s, _, _ = idle(name, 0)
     (short_s, short_mb, _), (long_s, long_mb, summary) = idle(name, 0.8), idle(name, 8)
     growth, ratio, speed = (

@@ -92,5 +92,5 @@ def test_a_seizure_history_selects_a_way_that_does_not_flash_unless_overridden(m
     profile = Profile(name="A", seizures="seizures", movement=movement)
     assert without_flashes(profile).control.paradigm.name == name
     overridden = without_flashes(profile.accepting_flash_risk(True))
-    assert overridden.control.paradigm.name == "single"
+    assert overridden.control.paradigm.name == "adaptive"
     assert [accepted for _, accepted in overridden.flash_risk_record] == [True]

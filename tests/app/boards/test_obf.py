@@ -98,8 +98,8 @@ def test_another_programs_sounds(read):
 
 def test_one_board_goes_alone(read):
     imported = read(export_board(OWN, "speller"))
-    assert imported.boards.keys == list(OWN.board("speller").keys[:-1])
-    assert imported.notes[0] == "Links to boards outside the file are not followed (1): Back"
+    assert imported.boards.keys == [key for key in OWN.board("speller").keys if not key.opens]
+    assert imported.notes[0].startswith("Links to boards outside the file are not followed (4): ")
 
 
 def test_buttons_become_keys_and_the_rest_is_listed(read):

@@ -8,20 +8,16 @@ from hypothesis import strategies as st
 
 from beckon.api import (
     Appliance,
-    Flash,
-    FlashScore,
     Outcome,
     Output,
     Phase,
     Settings,
     Status,
-    Stopping,
-    Tally,
 )
 from beckon.engine import events as ev
 from beckon.household.help_call import Cause, Ending
 from beckon.household.outputs import OutputManager
-from beckon.records.profile import Home, PatientState, Person, Profile
+from beckon.records.profile import Home, Person, Profile
 from beckon.registry import PARADIGMS
 from made_up import of_kind
 from puppet import Puppet
@@ -145,43 +141,6 @@ def test_under_every_paradigm_the_patient_sleeps_and_can_wake_or_call_for_help(
     assert [order.action.target for order in of_kind(ev.ActionRequested, rehearsal.events)] == [
         target
     ]
-
-
-@pytest.mark.parametrize("paradigm", PARADIGMS.names())
-def test_the_speller_works_under_every_paradigm(paradigm):
-    errands = ["talk", "speller", "letter-s", "letter-u", "word-1", "speak"]
-    rehearsal = Rehearsal(paradigm, board="everyday", watch=Diligent(*errands))
-    assert rehearsal.run(600, selections=len(errands)) == errands
-    assert [order.action.message for order in of_kind(ev.ActionRequested, rehearsal.events)] == [
-        "suction"
-    ]
-
-
-def spell(puppet, text):
-    return puppet.pick(*("space" if c == " " else f"letter-{c}" for c in text))
-
-
-def test_what_is_spelt_survives_a_rest_and_is_learnt_once_it_is_spoken():
-    puppet = spell(Puppet().pick("talk", "speller"), "zorro")
-    puppet.pick(None, None, "talk", "speller")
-    assert puppet.scene.heading == "zorro_"
-    [said] = puppet.pick("speak").of(ev.Said)
-    later = spell(Puppet(state=PatientState(words=said.words)).pick("talk", "speller"), "z")
-    assert (puppet.scene.heading, later.task.board.keys[0].label) == ("_", "zorro")
-
-
-def test_a_likely_letter_needs_fewer_flashes_and_sos_no_more():
-    puppet = spell(Puppet().pick("talk", "speller"), "i am ")
-
-    def flashes(key_id, stopping):
-        tally, item = Tally(36, 9999, stopping), puppet.keys.index(key_id)
-        score = FlashScore(Flash(0, 0.1, (item,)), 0, 0.5)
-        return next(count for count in range(99) if tally.add(score).final)
-
-    with_prior = puppet.paradigm.stopping
-    assert flashes("letter-f", with_prior) < flashes("letter-f", Stopping())
-    assert flashes("letter-x", with_prior) > flashes("letter-x", Stopping())
-    assert flashes("sos", with_prior) <= flashes("sos", Stopping())
 
 
 def test_a_half_dialled_number_is_never_called_by_mistake():

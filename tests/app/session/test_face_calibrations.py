@@ -146,7 +146,7 @@ def test_a_confusion_matrix_gives_tpr_and_tnr():
         ("blink wink_left wink_right", {"sees_well": False}, "switch-scan double_blink True"),
         ("wink_left jaw_clench", {}, "switch-scan jaw_clench False"),
         ("blink", {"has_switch": True}, "switch-scan switch False"),
-        ("", {}, "single"),
+        ("", {}, "adaptive"),
         ("", {"flash_risk": True}, None),
     ],
 )

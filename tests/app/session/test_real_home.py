@@ -3,26 +3,21 @@
 from contextlib import closing
 from dataclasses import replace
 
-from beckon.acquisition.headless import headless
-from beckon.api import Source, Status
-from beckon.boards.generate import bare_boards, generate
-from beckon.contracts.output import Appliance
+from beckon.api import Action, Source, Status
+from beckon.boards.generate import KeyGroup, bare_boards, generate
 from beckon.engine import events as ev
 from beckon.household.appliance_keys import everyday_keys
 from beckon.household.help_call import Cause
 from beckon.household.outputs import OutputManager
-from beckon.records.profile import Home, Person, Profile
-from beckon.registry import DEVICES
-from beckon.session import workflow
+from beckon.records.profile import Home, News, Person, Profile
 from beckon.settings import Choice
 from emulators.baresip import FarEnd, patient_settings
-from emulators.home_assistant import HomeAssistantServer
+from emulators.home_assistant import DOORBELL, LAMP, NOTIFIER, SCRIPT, TV, HomeAssistantServer
 from emulators.mosquitto import Mosquitto
 from emulators.mqtt_devices import PretendTasmota
-from made_up import of_kind
 from surroundings import wait_for
 
-LAMP, PLUG = ("home-assistant", "light.bed_light"), ("mqtt", "cmnd/plug/POWER1")
+PLUG = ("mqtt", "cmnd/plug/POWER1")
 
 
 def reachable(household, *addresses):
@@ -30,17 +25,20 @@ def reachable(household, *addresses):
     return all(address in found and found[address].reachable for address in addresses)
 
 
-def errands(screen, device, *key_ids):
-    device.run_errands(key_ids)
-    end, events = screen.clock.now + 300, []
-    while device.intent and screen.clock.now < end:
-        events += screen.step()
-    return [(r.choice.key.id, r.outcome.status) for r in of_kind(ev.ActionCompleted, events)]
+def keys_for(household, wishes):
+    """The generated key for each (address, command, argument)."""
+    found = household.survey(Source.LIVE).appliances
+    groups = [everyday_keys(address[0], found[address]) for address, *_ in wishes]
+    return [
+        next(key for key in group.keys if [key.action.command, key.action.argument] == wish)
+        for group, (_, *wish) in zip(groups, wishes, strict=True)
+    ]
 
 
-def test_a_lamp_a_plug_and_a_call(calibrated, tmp_path):
-    groups = [everyday_keys(at, Appliance(name, "light", "", False)) for at, name in (LAMP, PLUG)]
-    keys = [group.main for group in groups]
+def test_the_house_its_doorbell_a_spelt_message_and_a_call(calibrated, days, tmp_path):
+    tv, lamp, script, bell, notifier = (
+        ("home-assistant", entity) for entity in (TV, LAMP, SCRIPT, DOORBELL, NOTIFIER)
+    )
     with (
         HomeAssistantServer() as hub,
         Mosquitto(tmp_path) as broker,
@@ -53,29 +51,54 @@ def test_a_lamp_a_plug_and_a_call(calibrated, tmp_path):
             Choice(name="sip", settings=patient_settings(tmp_path)),
         ]
         profile = calibrated.patient.profile.changed(
-            contacts=[Person(name="Carer", number=carer.address)],
-            home=Home(outputs=outputs, boards=generate(bare_boards(), groups).boards),
+            contacts=[Person(name="Carer", number=carer.address)]
         )
-        patient = replace(calibrated.patient, profile=profile)
-        device = DEVICES.create("simulator", {"seed": 2, "response": 1.5})
-        household = OutputManager(profile=profile)
-        household.admits_simulator = True
-        with closing(household), headless(device, calibrated.store.sessions) as screen:
-            household.open()
-            wait_for(lambda: reachable(household, LAMP, PLUG, ("sip", "phone")))
-            workflow.start_home(
-                screen.acquisition, patient, [calibrated.calibration], household, seed=1
-            )
-            done = errands(screen, device, keys[0].id, keys[1].id)
-            assert done == [(key.id, Status.DONE) for key in keys]
-            assert (hub.state(LAMP[1]), plug.power, len(plug.commands)) == ("on", ["ON"], 1)
+        home = {
+            "outputs": outputs,
+            "notify": [Action(output=notifier[0], target=NOTIFIER, command="notify")],
+            "news": News(watched=[bell]),
+        }
+        day = days(
+            calibrated.store, replace(calibrated.patient, profile=profile), home, response=1.5
+        )
+        household = day.home.household
+        wait_for(lambda: reachable(household, tv, PLUG, ("sip", "phone")))
+        wishes = [
+            (tv, "source", "youtube"),
+            (lamp, "down", ""),
+            (script, "on", ""),
+            (PLUG, "toggle", ""),
+        ]
+        keys = keys_for(household, wishes)
+        boards = generate(
+            bare_boards(), [KeyGroup("", "", "", tuple(keys[n : n + 1])) for n in range(4)]
+        )
+        profile = day.home.patient.profile
+        profile = profile.changed(home=profile.home.changed(boards=boards.boards))
+        day.home.update(replace(day.home.patient, profile=profile))
 
-            assert errands(screen, device, "phone", "contact-1", "yes") == [("contact-1", "done")]
-            carer.answer()
-            wait_for(lambda: carer.state == "talking")
-            wait_for(lambda: household.outputs["sip"].appliances()[0].state == "In call")
-            assert errands(screen, device, "end-call") == [("end-call", "done")]
-            wait_for(lambda: carer.state == "idle")
+        assert day.start().errands(*(key.id for key in keys)) == [key.id for key in keys]
+        assert {each.outcome.status for each in day.of(ev.ActionCompleted)} == {Status.DONE}
+        assert (hub.state(TV, "source"), hub.state("light.ceiling_lights")) == ("youtube", "off")
+        assert hub.state(LAMP, "brightness") < 180
+        assert (plug.power, len(plug.commands)) == (["ON"], 1)
+
+        hub.ring()
+        wait_for(lambda: day.wait(0.2) or day.connection.news)
+        assert day.connection.appliances[bell].name in day.connection.news
+
+        spelling = ["talk", "speller", "letter-h", "letter-i", "messages", "notifier-1", "yes"]
+        assert day.errands(*spelling) == ["notifier-1"]
+        assert "hi" in str(hub.notifications()).replace("'", " ").split()
+
+        calling = ["back", "back", "back", "phone", "contact-1", "yes"]
+        assert day.errands(*calling) == ["contact-1"]
+        carer.answer()
+        wait_for(lambda: carer.state == "talking")
+        wait_for(lambda: household.outputs["sip"].appliances()[0].state == "In call")
+        assert day.errands("end-call") == ["end-call"]
+        wait_for(lambda: carer.state == "idle")
+        day.close()
 
 
 def test_sos_moves_past_a_busy_line_and_stops_when_the_next_contact_presses_a_key(tmp_path):

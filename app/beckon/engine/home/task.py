@@ -51,7 +51,8 @@ class HomeTask(HomeTrials):
         if choice != self._awaited or not key:
             return []
         self._awaited = None
-        if report.outcome.status == Status.DONE:
+        sent = key.action and key.action.command == "notify"  # which no hub ever confirms
+        if report.outcome.status in (Status.DONE, Status.NOT_CONFIRMED if sent else None):
             self._composer.done(key)
         if key.opens:
             self.navigation.open(key.opens)
