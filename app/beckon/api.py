@@ -43,7 +43,7 @@ from beckon.sound.loudspeaker import Loudspeaker
 from beckon.sound.patient_voice import PatientVoice
 from beckon.sound.piper import downloaded_voices
 from beckon.sound.voice import synthesise
-from beckon_resources import tr
+from beckon_resources import for_patient, tr, trn
 
 __all__ = [
     "LEASE_S",
@@ -116,6 +116,7 @@ __all__ = [
     "cut_recording",
     "downloaded_voices",
     "find_window",
+    "for_patient",
     "grid_lines",
     "load_brainflow",
     "random_order",
@@ -125,4 +126,5 @@ __all__ = [
     "spaced_interval",
     "synthesise",
     "tr",
+    "trn",
 ]

@@ -1,9 +1,11 @@
 """Finds plugins through entry points, and loads each on first use."""
 
+import sys
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
+from pathlib import Path
 from typing import Any, Generic, TypeVar, cast
 
 from beckon.contracts.device import Device
@@ -12,7 +14,7 @@ from beckon.contracts.output import Output
 from beckon.contracts.paradigm import Paradigm
 from beckon.contracts.plugin import Plugin
 from beckon.errors import BeckonError, describe
-from beckon_resources import tr
+from beckon_resources import add_catalogues, tr
 
 PluginT = TypeVar("PluginT", bound=Plugin[Any])
 
@@ -71,6 +73,9 @@ class Registry(Generic[PluginT]):
         missing = sorted(getattr(plugin, "__abstractmethods__", ()))
         if missing := missing + ([] if hasattr(plugin, "title") else ["title"]):
             raise BeckonError(f"it lacks {', '.join(missing)}.")
+        package = sys.modules[entries[0].module.partition(".")[0]]
+        for folder in getattr(package, "__path__", ()):
+            add_catalogues(Path(folder, "translations"))
         return cast(type[PluginT], plugin)
 
 

@@ -39,7 +39,7 @@ def test_resources_and_the_word_list_keep_their_places():
     assert placed >= {
         "beckon_resources/beckon.svg",
         "beckon_resources/boards/common/speller.json",
-        "beckon_resources/translations/es.json",
+        "beckon_resources/translations/es.po",
         "symspellpy/frequency_dictionary_en_82_765.txt",
     }
     assert all(Path(file).is_file() for file, _ in bundle.data_files())

@@ -1,14 +1,20 @@
 """Finds all text that reaches `tr`. Run it to list what each catalogue lacks or no longer needs.
 
-python tests/resources/catalogue.py
+python tests/resources/catalogue.py [--update [CODE]]
+
+With --update, each .po file first gains an empty entry for every new text, and loses stale ones.
+A CODE, such as fr, begins the file for a new language.
 """
 
 import ast
 import json
 import re
+import sys
 from functools import cache
 from pathlib import Path
-from string import Formatter
+from typing import NamedTuple
+
+import polib
 
 import beckon_resources
 from beckon.boards import shipped
@@ -16,9 +22,24 @@ from beckon.registry import DEVICES, METHODS, OUTPUTS, PARADIGMS
 from beckon_plugins.outputs import virtual_home
 from beckon_plugins.outputs.home_assistant import entity
 from beckon_resources import flat
+from beckon_resources.catalogues import placeholders
 from beckon_widgets import floor_plan, schema_form
 
 ROOT = Path(__file__).parents[2]
+FOLDER = ROOT / "resources/beckon_resources/translations"
+
+
+class Message(NamedTuple):
+    text: str
+    sense: str = ""
+    plural: str = ""
+
+    @classmethod
+    def of(cls, entry):
+        return cls(entry.msgid, entry.msgctxt or "", entry.msgid_plural)
+
+    def __str__(self):
+        return repr("|".join(filter(None, self)))
 
 
 @cache
@@ -29,12 +50,14 @@ def sources():
 
 
 def in_source():
-    """Literals given to `tr`, and the `title` of each plugin, page and step."""
+    """Literals given to `tr` and `trn`, and the `title` of each plugin, page and step."""
     for path, tree in sources():
         for node in ast.walk(tree):
             match node:
                 case ast.Call(ast.Name("tr"), [ast.Constant(text), *sense]):
-                    yield "|".join([text, *(each.value for each in sense)]), path.stem
+                    yield Message(text, *(each.value for each in sense)), path.stem
+                case ast.Call(ast.Name("trn"), [ast.Constant(one), ast.Constant(many), _]):
+                    yield Message(one, plural=many), path.stem
                 case ast.ClassDef(body=body):
                     yield from ((title, path.stem) for title in _titles(body))
 
@@ -108,38 +131,92 @@ def _in_json(value):
 
 
 def wanted():
-    """Each text that has words in it, with the places where it is used."""
+    """Each message that has words in it, with the places where it is used."""
     places = {}
     for find in (in_source, in_plugins, in_settings, in_data):
-        for text, place in find():
-            if text and len(text) > 1 and re.search("[A-Za-z]", re.sub("{.*?}", "", text)):
-                places.setdefault(text, []).append(place)
+        for found, place in find():
+            message = found if isinstance(found, Message) else Message(found or "")
+            if len(message.text) > 1 and re.search("[A-Za-z]", re.sub("{.*?}", "", message.text)):
+                places.setdefault(message, []).append(place)
+    # gettext has one entry for a text, and gives its singular where no count is asked for.
+    for message in [each for each in places if each.plural]:
+        places[message] += places.pop(Message(message.text), [])
     return places
 
 
-def _placeholders(text):
-    return {tuple(field) for _, *field in Formatter().parse(text) if field[0] is not None}
+def _in_use(message, places):
+    """An entry with a sense may be added for any text that is wanted."""
+    return message in places or message._replace(sense="") in places
 
 
-def faults(texts, places):
-    """An entry with a sense, such as "Open|state", may be added for any text that is wanted."""
-    found = [f"missing: {t!r} ({where[0]})" for t, where in places.items() if t not in texts]
-    for text, translation in texts.items():
-        if text not in places and text.partition("|")[0] not in places:
-            found.append(f"stale: {text!r}")
-        elif not translation or _placeholders(text) != _placeholders(translation):
-            found.append(f"empty, or its placeholders differ: {text!r}")
-    return found + ["not sorted"] * (list(texts) != sorted(texts))
+def _keeps_placeholders(entry):
+    """A plural's form may leave one out, as in "a day"."""
+    given = placeholders(entry.msgid + entry.msgid_plural)
+    forms = [placeholders(each) for each in entry.msgstr_plural.values() or [entry.msgstr]]
+    return set().union(*forms) == given
+
+
+def faults(entries, places):
+    done = {Message.of(each): each for each in entries if each.translated()}
+    found = [f"missing: {each} ({where[0]})" for each, where in places.items() if each not in done]
+    for message, entry in done.items():
+        if not _in_use(message, places):
+            found.append(f"stale: {message}")
+        elif not _keeps_placeholders(entry):
+            found.append(f"its placeholders differ: {message}")
+    return found
+
+
+def update(entries, places):
+    """Entries are sorted, and name no line numbers, so that a change touches only its own."""
+    kept = {Message.of(each): each for each in entries if not each.obsolete}
+    forms = int(re.search(r"nplurals=(\d+)", entries.metadata["Plural-Forms"])[1])
+    entries.clear()
+    for message in sorted({*places, *(each for each in kept if _in_use(each, places))}):
+        if message not in kept:
+            kept[message] = polib.POEntry(
+                msgid=message.text,
+                msgctxt=message.sense or None,
+                msgid_plural=message.plural,
+                msgstr_plural=dict.fromkeys(range(forms), "") if message.plural else {},
+            )
+        entry = kept[message]
+        entry.comment = ", ".join(sorted(set(places.get(message, ())))[:3])
+        if "{" in message.text + message.plural and "python-brace-format" not in entry.flags:
+            entry.flags.append("python-brace-format")
+        entries.append(entry)
+
+
+def read(file):
+    return polib.pofile(str(file), wrapwidth=0)
+
+
+def begin(code):
+    entries = polib.POFile()
+    entries.metadata = {
+        "Project-Id-Version": "Beckon",
+        "Language": code,
+        "MIME-Version": "1.0",
+        "Content-Type": "text/plain; charset=UTF-8",
+        "Content-Transfer-Encoding": "8bit",
+        "Plural-Forms": "nplurals=2; plural=(n != 1);",
+        "X-Language-Name": code,
+    }
+    entries.save(str(FOLDER / f"{code}.po"))
 
 
 def all_faults():
     places = wanted()
-    return [
-        f"{name}.json: {fault}"
-        for name in beckon_resources.names("translations")
-        for fault in faults(beckon_resources.catalogue(name), places)
-    ]
+    files = sorted(FOLDER.glob("*.po"))
+    return [f"{file.name}: {fault}" for file in files for fault in faults(read(file), places)]
 
 
 if __name__ == "__main__":
+    if sys.argv[1:2] == ["--update"]:
+        for code in sys.argv[2:]:
+            if not (FOLDER / f"{code}.po").exists():
+                begin(code)
+        for file in FOLDER.glob("*.po"):
+            update(entries := read(file), wanted())
+            entries.save()
     print("\n".join(all_faults()) or "Every catalogue is complete.")

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QCheckBox, QSpinBox, QWidget
 from beckon.desktop.workspace import Workspace
 from beckon.records.location import LANGUAGE
 from beckon.records.retention import MAX_DAYS, SETTING, retention_days
-from beckon_resources import ENGLISH, language, languages, tr
+from beckon_resources import ENGLISH, language, languages, tr, trn
 from beckon_widgets.parts import (
     STRETCH,
     button,
@@ -23,7 +23,7 @@ SUGGESTED_DAYS = 90
 
 
 class LanguageForm(QWidget):
-    """The language of this data folder."""
+    """The clinician's language, which is also that of any patient who has none."""
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
@@ -31,7 +31,10 @@ class LanguageForm(QWidget):
         self.box = combo(tr("Language"), [(name, code) for code, name in languages().items()])
         choose(self.box, workspace.store.setting(LANGUAGE) or ENGLISH)
         self.box.activated.connect(self._save)
-        about = tr("A change applies from the next start. Boards that were saved keep their words.")
+        about = tr(
+            "For these pages and the reports, from the next start. Each patient can have a "
+            "language of their own, under Patients."
+        )
         self.state = label(about, "muted", wrap=True)
         self.setLayout(column(card(tr("Language"), row(self.box, (self.state, 1)))))
 
@@ -78,7 +81,11 @@ class RetentionForm(QWidget):
     def _refresh(self) -> None:
         self.days.setEnabled(self.deleting.isChecked())
         self.save_button.setEnabled(self._chosen() != self._saved)
-        words = tr("Once a day, signal older than {days} days is deleted.")
+        words = trn(
+            "Once a day, signal older than {days} day is deleted.",
+            "Once a day, signal older than {days} days is deleted.",
+            self._saved,
+        )
         self.state.setText(
             words.format(days=self._saved) if self._saved else tr("Everything is kept.")
         )
