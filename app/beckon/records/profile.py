@@ -253,6 +253,7 @@ class Profile(Settings):
     control: Control = Control()
     home: Home = Home()
     look: Look = Look()
+    language: str | None = Field(None, max_length=20)  # None follows the computer's
 
     @field_validator("name")
     @classmethod

@@ -3,6 +3,7 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QPlainTextEdit, QSpinBox, QWidget
 
+from beckon.desktop.forms.patients_language import PatientsLanguage
 from beckon.desktop.words import when
 from beckon.errors import BeckonError
 from beckon.records.presets import without_flashes
@@ -20,6 +21,8 @@ class ProfileForm(QWidget):
         super().__init__()
         self.name, self.reference = QLineEdit(), QLineEdit()
         self.reference.setPlaceholderText(tr("Optional"))
+        self.language = PatientsLanguage()
+        self.language.edited.connect(self.edited)
         self.movement = {
             Movement.BLINK: QCheckBox(tr("Blinks at will")),
             Movement.WINK: QCheckBox(tr("Winks", "is able to")),
@@ -70,6 +73,7 @@ class ProfileForm(QWidget):
         self._layout = layout = form(
             (tr("Name"), self.name),
             (tr("Record number"), self.reference),
+            (tr("Language"), self.language),
             (tr("Remaining movement"), ticks),
             (tr("Sight"), self.sight),
             (
@@ -121,6 +125,7 @@ class ProfileForm(QWidget):
         self.reference.setText(shown.reference)
         for movement, tick in self.movement.items():
             tick.setChecked(movement in shown.movement)
+        choose(self.language.box, shown.language)
         choose(self.sight, shown.sight)
         choose(self.seizures, shown.seizures)
         self.risk_accepted.setChecked(shown.flash_risk_accepted)
@@ -154,7 +159,7 @@ class ProfileForm(QWidget):
         }
         profile = before.changed(**values) if before else Profile.parse(values)
         profile = profile.accepting_flash_risk(self.risk_accepted.isChecked())
-        return without_flashes(profile)
+        return without_flashes(self.language.applied_to(profile))
 
     def _people(self) -> list[Person]:
         people = []
