@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 
 from PySide6.QtCore import QEvent, QObject, Qt
-from PySide6.QtGui import QMouseEvent
+from PySide6.QtGui import QMouseEvent, QResizeEvent
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QBoxLayout,
@@ -15,6 +15,7 @@ from PySide6.QtWidgets import (
     QLayout,
     QPushButton,
     QScrollArea,
+    QSizePolicy,
     QTableWidget,
     QTableWidgetItem,
     QVBoxLayout,
@@ -36,6 +37,30 @@ def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
     widget.setWordWrap(wrap)
     widget.setProperty("role", role)
     return widget
+
+
+class NameLabel(QLabel):
+    """A name that gives way, with an ellipsis, so that the number after it stays whole."""
+
+    def __init__(self, role: str = "") -> None:
+        super().__init__(textFormat=Qt.TextFormat.PlainText)
+        self.setProperty("role", role)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self._name = self._tail = ""
+
+    def show_name(self, name: str, number: str = "") -> None:
+        self._name, self._tail = name, number and f"  ·  \N{LEFT-TO-RIGHT MARK}{number}"
+        self.setAccessibleName(name + self._tail)
+        self._fit()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit()
+
+    def _fit(self) -> None:
+        metrics, width = self.fontMetrics(), self.contentsRect().width()
+        tail = metrics.elidedText(self._tail, Qt.TextElideMode.ElideMiddle, width * 3 // 4)
+        room = width - metrics.horizontalAdvance(tail) - 1
+        self.setText(metrics.elidedText(self._name, Qt.TextElideMode.ElideRight, room) + tail)
 
 
 class _Button(QPushButton):
@@ -199,11 +224,15 @@ class Fold(QWidget):
     def __init__(self, title: str, content: QWidget) -> None:
         super().__init__()
         self._content = content
-        self.toggle = button(title, self._turn, "quiet", "chevron-right")
+        self.toggle = button(title, self.turn, "quiet", "chevron-right")
         self.setLayout(column(row(self.toggle, STRETCH), content, spacing=6))
         content.hide()
 
-    def _turn(self) -> None:
-        opening = self._content.isHidden()
+    @property
+    def is_open(self) -> bool:
+        return not self._content.isHidden()
+
+    def turn(self) -> None:
+        opening = not self.is_open
         self._content.setVisible(opening)
         self.toggle.setIcon(icon("chevron-down" if opening else "chevron-right"))

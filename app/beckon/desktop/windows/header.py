@@ -1,13 +1,13 @@
 """The strip that keeps the patient, the device and the signal's health in view."""
 
-from PySide6.QtWidgets import QFrame, QSizePolicy
+from PySide6.QtWidgets import QFrame
 
 from beckon.desktop.words import health_status
 from beckon.desktop.workspace import Workspace
 from beckon.reports.words import source_badge
 from beckon.signals.quality import Health
 from beckon_resources import tr
-from beckon_widgets.parts import label, row
+from beckon_widgets.parts import NameLabel, label, row
 from beckon_widgets.status import StatusLabel
 from beckon_widgets.theme import Level
 
@@ -19,8 +19,7 @@ class Header(QFrame):
         super().__init__()
         self.setObjectName("header")
         self._workspace = workspace
-        self.patient, self.badge = label(role="heading"), label(role="badge")
-        self.patient.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.patient, self.badge = NameLabel("heading"), label(role="badge")
         self.session, self.device, self.health = StatusLabel(), StatusLabel(), StatusLabel()
         layout = row(
             (self.patient, 1), self.badge, self.session, self.device, self.health, spacing=20
@@ -40,7 +39,7 @@ class Header(QFrame):
             if patient
             else [tr("No patient chosen")]
         )
-        self.patient.setText("  ·  \N{LEFT-TO-RIGHT MARK}".join(filter(None, words)))
+        self.patient.show_name(*words)
         self.badge.setText(source_badge(connection.source))
         self.badge.setVisible(bool(self.badge.text()))
         self.device.show_status(*self._device())
