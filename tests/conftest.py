@@ -9,6 +9,7 @@ import pytest
 from hypothesis import settings
 
 from beckon import downloads
+from beckon_resources import use_patients_language
 
 if sys.platform == "linux" and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
@@ -54,6 +55,13 @@ def _keep_off_the_users_things(tmp_path_factory):
         patch.setenv("XDG_CONFIG_HOME", str(folder / "config"))
         patch.setenv("ALSA_CONFIG_PATH", str(folder / "alsa.conf"))
         yield
+
+
+@pytest.fixture(autouse=True)
+def _no_patients_language():
+    """Choosing a patient sets it for the whole process."""
+    yield
+    use_patients_language(None)
 
 
 @pytest.fixture(autouse=True)

@@ -36,7 +36,7 @@ from beckon.signals.montage import Placement
 from beckon.signals.quality import Health, HealthWatch
 from beckon.signals.recording import Flash
 from beckon.signals.stream import Chunk, Source
-from beckon_resources import tr
+from beckon_resources import for_patient, tr
 
 STALE_S = 0.6
 UNFIT_TO_DRIVE = (Health.FLAT, Health.RAILED, Health.MAINS)
@@ -79,6 +79,7 @@ class Acquisition:
             self._watch = HealthWatch(self.link.stream)  # without the test tone in its window
             self.link.end_contact_check()
 
+    @for_patient()
     def begin(
         self,
         kind: str,

@@ -18,7 +18,7 @@ from beckon.signals.delivery import BURSTY_S, BurstMeter
 from beckon.signals.recording import Flash
 from beckon.signals.sample_clock import SampleClock
 from beckon.signals.stream import Chunk, Floats, Source
-from beckon_resources import tr
+from beckon_resources import for_clinician, tr
 
 SILENCE_S = 1.5
 RETRY_S = 2.0
@@ -54,6 +54,7 @@ class DeviceLink:
     def recorded_flashes(self) -> Sequence[Flash]:
         return self.device.recording.flashes if self.device.recording else ()
 
+    @for_clinician()
     def description(self) -> Connected:
         device = self.device
         warnings = device.recording.warnings if device.recording else ()
@@ -88,6 +89,7 @@ class DeviceLink:
             return self.count / self.stream.rate_hz
         return self._sample_clock.signal_time(host_time)
 
+    @for_clinician()
     def poll(self) -> list[Event]:
         """New chunks and changes of state. `Finished` means that a recording has ended."""
         if not self._open:

@@ -14,7 +14,7 @@ from beckon.clock import Clock
 from beckon.engine.events import Event, Fault, Waiting
 from beckon.errors import BeckonError, NotYetError, describe
 from beckon.records.sessions import Sessions
-from beckon_resources import tr
+from beckon_resources import for_clinician, for_patient, tr
 
 POLL_S = 0.02
 STEP_S = 4.0  # longer than this for one step, and the thread has frozen
@@ -94,13 +94,15 @@ class AcquisitionWorker:
         while not self._closing.is_set():
             self._answer_by = self._clock() + SLOW_CALL_S
             try:
-                return connect()
+                with for_clinician():
+                    return connect()
             except (BeckonError, OSError) as error:
                 if not (persistent or isinstance(error, NotYetError)):
                     raise
                 if told != describe(error):
                     told = describe(error)
-                    words = tr("{reason} Beckon keeps trying to connect.")
+                    with for_clinician():
+                        words = tr("{reason} Beckon keeps trying to connect.")
                     self._report([Waiting(words.format(reason=told))])
             retry_at = self._clock() + RETRY_S
             while self._clock() < retry_at and not self._closing.wait(self._poll_s):
@@ -128,11 +130,14 @@ class AcquisitionWorker:
             command = self._commands.get(timeout=self._poll_s)
             while True:
                 try:
-                    command(acquisition)
+                    # Between sessions, a refusal is for whoever pressed the button.
+                    with for_patient() if acquisition.running else for_clinician():
+                        command(acquisition)
                 except (BeckonError, OSError) as error:
                     self._fault(error)
                 command = self._commands.get_nowait()
 
+    @for_clinician()
     def _fault(self, error: Exception) -> None:
         if not isinstance(error, BeckonError | OSError):
             log.error("the acquisition stopped", exc_info=error)

@@ -9,7 +9,7 @@ from typing import Self
 from beckon.boards.board import MAX_BOARDS, MAX_KEYS, SOS, Board, BoardSet, Key
 from beckon.boards.shipped import common_board
 from beckon.errors import BeckonError
-from beckon_resources import tr
+from beckon_resources import for_patient, tr
 
 MAX_SIDE = 24
 MAX_UNDO = 200
@@ -21,10 +21,12 @@ def fresh_id(kind: str, taken: Collection[str]) -> str:
     return next(name for number in count(1) if (name := f"{kind}-{number}") not in taken)
 
 
+@for_patient()
 def sos_key() -> Key:
     return Key(id="sos", label=tr("SOS"), icon="alarm-light", action=SOS)
 
 
+@for_patient()
 def back_key(to: str) -> Key:
     return Key(id="back", label=tr("Back"), icon="arrow-u-left-top", opens=to)
 
@@ -157,7 +159,8 @@ class Draft:
         for each in wanted:
             if each in known or each in added:
                 continue
-            sheet = Sheet.of(common_board(each))
+            with for_patient():
+                sheet = Sheet.of(common_board(each))
             for cell, key in sheet.keys.items():
                 if key.id == "back" and each == name:
                     sheet.keys[cell] = key.changed(opens=on)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from beckon.boards.board import ANY, BECKON, MAX_LABEL, VIRTUAL_HOME, BoardSet, Key
 from beckon.boards.draft import Cell, Sheet, back_key, fresh_id, sos_key, within_limit
 from beckon.boards.shipped import common_board, load_boards, with_common
-from beckon_resources import tr
+from beckon_resources import for_clinician, for_patient, tr
 
 SIDE = 3  # of every board that is made here
 MORE_ICON = "dots-horizontal"
@@ -44,6 +44,7 @@ class Generated:
     notes: list[str] = field(default_factory=list)
 
 
+@for_patient()
 def bare_boards(chair: bool = False) -> BoardSet:
     """All that a patient needs but appliances, for which the home board's first places are free."""
     stock = {key.id: key for key in load_boards("chair").home.keys}
@@ -54,6 +55,7 @@ def bare_boards(chair: bool = False) -> BoardSet:
     return BoardSet(title=tr("This patient's own boards"), boards=tuple(with_common([home])))
 
 
+@for_patient()
 def generate(boards: BoardSet, groups: Sequence[KeyGroup]) -> Generated:
     """Adds the keys that `boards` lack: on the home board while they fit, or else by room."""
     layout = _Layout(boards, groups)
@@ -123,7 +125,8 @@ class _Layout:
                 sheet.add(key, cell)
             boards = with_common([each.board() for each in self.sheets.values()])
             self.sheets |= {b.id: Sheet.of(b) for b in boards if b.id not in self.sheets}
-            self.notes.append(tr("The speller has gained Undo, digits, phrases and messages."))
+            with for_clinician():
+                self.notes.append(tr("The speller has gained Undo, digits, phrases and messages."))
 
     def entries(self, group: KeyGroup) -> list[_Entry]:
         """For its room: the main key, and a board of its own if it has several more."""
@@ -159,7 +162,8 @@ class _Layout:
             entries[len(free) - 1 :] = [_Menu("more", title, tr("More"), MORE_ICON, rest)]
         for cell, entry in zip(free, entries, strict=False):
             if old := sheet.keys.pop(cell, None):
-                words = tr("{key} worked only the virtual home, and gave up its place.")
+                with for_clinician():
+                    words = tr("{key} worked only the virtual home, and gave up its place.")
                 self.notes.append(words.format(key=old.label))
             sheet.add(entry if isinstance(entry, Key) else self._open(entry, sheet, cell), cell)
         if more and len(entries) > len(free):
@@ -186,11 +190,13 @@ class _Layout:
         ]
         if sheet is self.home and movable:
             entries.insert(0, key := sheet.keys.pop(max(movable)))
-            words = tr("The home board was full, so {key} has moved under More.")
+            with for_clinician():
+                words = tr("The home board was full, so {key} has moved under More.")
             self.notes.append(words.format(key=key.label))
             return max(movable)
         if sheet is self.home:
-            self.notes.append(tr("The home board has grown by a row. Calibrate again."))
+            with for_clinician():
+                self.notes.append(tr("The home board has grown by a row. Calibrate again."))
         sheet.rows += 1
         return sheet.gaps()[0]
 

@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from beckon.clock import Clock
 from beckon.records.sessions import Sessions
 from beckon.session.connection import Attempted, Connection
+from beckon_resources import for_clinician
 from beckon_widgets.board_style import BoardStyle
 
 STEP_MS = 100
@@ -44,12 +45,14 @@ class QtConnection(Connection):
             self.look = look
             self.changed_state()
 
+    @for_clinician()
     def changed_state(self) -> None:
         self.changed.emit()
 
     def _tell(self, event: object) -> None:
-        if isinstance(event, Attempted):
-            self.attempted.emit()
-        else:
-            self.happened.emit(event)
+        with for_clinician():
+            if isinstance(event, Attempted):
+                self.attempted.emit()
+            else:
+                self.happened.emit(event)
         super()._tell(event)  # last, so that what the session makes of it is drawn after it

@@ -9,6 +9,7 @@ from typing import TypeVar
 from PySide6.QtCore import QObject, Qt, Signal
 
 from beckon.errors import BeckonError, describe
+from beckon_resources import for_reader, language
 
 ResultT = TypeVar("ResultT")
 
@@ -35,6 +36,7 @@ class Jobs(QObject):
     ) -> None:
         """An error goes to `failed`, or else to the signal of that name."""
 
+        @for_reader(language())  # that of whoever asked for it
         def job() -> None:
             try:
                 self.post(partial(done, work()))

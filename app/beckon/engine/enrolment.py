@@ -9,7 +9,7 @@ from beckon.engine.home.sequence import SequenceTrial
 from beckon.engine.task import Task
 from beckon.records import pins
 from beckon.records.profile import MentalLock
-from beckon_resources import tr
+from beckon_resources import for_patient, tr
 
 MAX_TRIES = 5
 READING_S = 5.0
@@ -18,6 +18,7 @@ READING_S = 5.0
 class EnrolTask(Task):
     """Ends with `LockEnrolled` only if two tries running agree and use more than one state."""
 
+    @for_patient()
     def __init__(self, board: Board, lock: MentalLock) -> None:
         self.board, self._lock = board, lock
         self._trial: SequenceTrial | None = None

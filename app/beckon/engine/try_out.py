@@ -7,13 +7,14 @@ from beckon.boards.frames import Dot, Frame, Phase, Scene, Sound
 from beckon.decoding.evidence import Evidence, Gaze, Gesture, MentalState, kind_name
 from beckon.engine.events import Event, Recentre, Show
 from beckon.engine.task import Task
-from beckon_resources import tr
+from beckon_resources import for_patient, tr
 
 SHOWN_S = 0.8
 CENTRING_S = 2.5
 
 
 class TryOutTask(Task):
+    @for_patient()
     def __init__(self, board: Board, gaze: bool) -> None:
         self.board, self._gaze = board, gaze
         self._waiting = Frame(Phase.ACT, text=tr("Try it. Nothing will be switched."), face="open")

@@ -3,7 +3,7 @@
 from beckon.boards.board import ANY, MAX_LABEL, Action, Key
 from beckon.boards.generate import KeyGroup
 from beckon.contracts.output import Appliance, Offer
-from beckon_resources import tr
+from beckon_resources import for_patient, tr
 
 ICONS = {  # of the kinds that can have keys
     "light": "lightbulb",
@@ -40,6 +40,7 @@ def action_of(output: str, appliance: Appliance, offer: Offer) -> Action:
     )
 
 
+@for_patient()
 def everyday_keys(output: str, appliance: Appliance, ask: bool = False) -> KeyGroup:
     """With `ask`, each key asks first, unless it only stops the appliance or turns it off."""
     name, icon = (appliance.name or appliance.id)[: MAX_LABEL // 2], ICONS[appliance.kind]

@@ -1,5 +1,6 @@
 """Puts boards that were copied or made in one language into another."""
 
+import re
 from collections.abc import Mapping
 
 from beckon.boards.board import MAX_LABEL, Board, BoardSet, Key
@@ -10,6 +11,7 @@ from beckon.records.profile import Profile
 from beckon_resources import for_reader, language, languages, names, tr
 
 _COMMANDS = ("toggle", "on", "off", "up", "down", "play", "next", "stop")
+_CONTROLS = ":controls"
 _SPELLING = ("speller", "signs")  # whose keys differ between languages, and not only their words
 
 Words = Mapping[tuple[str, str], str]
@@ -62,8 +64,13 @@ def _key(key: Key, words: Words) -> Key:
             return key
         action = action.changed(message=put(action.message))
     name, colon, command = key.label.rpartition(": ")  # as on an appliance's key
-    label = (put(name) + colon + put(command))[:MAX_LABEL]
-    return key.changed(label=label, action=action)
+    label = put(name) + colon + put(command)
+    for (key_id, old), new in words.items() if key.opens else ():  # as on the key to its controls
+        if key_id == _CONTROLS and (
+            found := re.fullmatch(re.escape(old).replace(r"\{name\}", "(.+)"), label)
+        ):
+            label = new.format(name=found[1])
+    return key.changed(label=label[:MAX_LABEL], action=action)
 
 
 def _unlinked(board: Board) -> tuple[object, ...]:
@@ -73,6 +80,7 @@ def _unlinked(board: Board) -> tuple[object, ...]:
 def _own_words() -> dict[tuple[str, ...], str]:
     """All that Beckon writes on boards, by where it stands. A key's place ends with its id."""
     words: dict[tuple[str, ...], str] = {("more", ""): tr("More"), ("other", ""): tr("Other")}
+    words[(_CONTROLS,)] = tr("{name} controls")
     for name in names("boards"):
         for board in load_boards(name).boards:
             words[name, board.id, ""] = board.title

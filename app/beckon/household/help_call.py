@@ -16,7 +16,7 @@ from beckon.household.escalation import Escalation
 from beckon.household.numbers import same_number
 from beckon.household.replies import acknowledges
 from beckon.records.profile import Person, Profile
-from beckon_resources import tr
+from beckon_resources import for_patient, tr
 
 PRACTICE_S = 15 * 60.0  # it ends by itself, so that it cannot be left on
 DRILL_S = 10 * 60.0
@@ -101,6 +101,7 @@ class HelpCall:
     def practise(self, practising: bool) -> None:
         self._practice_ends = self._clock() + PRACTICE_S if practising else 0.0
 
+    @for_patient()
     def call(self, cause: Cause, remote: bool) -> Outcome:
         """Without `remote`, or in practice, only this computer sounds. A repeat calls again.
 
@@ -124,6 +125,7 @@ class HelpCall:
             )
             return Outcome(status, self.appliance().state)
 
+    @for_patient()
     def end(self, ending: Ending, cause: Cause | None = None) -> None:
         """For one cause, or for all."""
         with self._lock:
@@ -133,6 +135,7 @@ class HelpCall:
                 self.acknowledged_by = self._reply = ""
                 self._note(ending)
 
+    @for_patient()
     def step(self) -> None:
         with self._lock:
             for answer in self._answers():  # any from before a call are no answer to it
@@ -233,6 +236,7 @@ class HelpCall:
         now = self._clock()
         self.entries.append(Entry(now, now - self._began, step, who, outcome))
 
+    @for_patient()
     def message(self, cause: Cause | None = None) -> str:
         words = {
             Cause.SOS: tr("This is Beckon. {name} has called for help."),

@@ -21,7 +21,7 @@ from beckon.records.vault import is_reference
 from beckon.registry import OUTPUTS
 from beckon.settings import Choice
 from beckon.signals.stream import Source
-from beckon_resources import tr
+from beckon_resources import for_patient, tr
 
 Address = tuple[str, str]  # an output's name, and an appliance's id
 RELEASE_S = 10.0
@@ -88,7 +88,8 @@ class OutputManager:
                     )
             except BeckonError as error:
                 self._broken[choice.name] = describe(error)
-        self.outputs[VIRTUAL_HOME] = OUTPUTS.create(VIRTUAL_HOME)
+        with for_patient():
+            self.outputs[VIRTUAL_HOME] = OUTPUTS.create(VIRTUAL_HOME)
         self._real = {name: output for name, output in self.outputs.items() if not output.virtual}
         self.help = HelpCall(self._real, profile, clock or RealTime(), threaded)
         self._threaded = threaded
@@ -102,6 +103,7 @@ class OutputManager:
         for name in self.outputs.keys() - {choice.name for choice in self._locked}:
             self._open(name)
 
+    @for_patient()
     def prepare_speech(self) -> None:
         """Has the calls for help and the keys' phrases made ahead. Returns at once."""
         if not (self.voice.natural and (profile := self.help.profile)):

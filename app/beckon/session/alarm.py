@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from beckon.household.help_call import Cause, Ending, HelpCall
 from beckon.session.connection import Connection
-from beckon_resources import tr
+from beckon_resources import for_clinician, tr
 
 EVERY_S = 2.0  # the sound is repeated
 SOUND_AFTER_S = 20.0  # most losses mend themselves sooner
@@ -67,6 +67,7 @@ class Alarm:
         """Control is back, or home mode has been stopped on purpose."""
         self._since = None
 
+    @for_clinician()
     def step(
         self, losses: Sequence[str], silence: Concern | None, help_call: HelpCall, remote: bool
     ) -> None:

@@ -32,7 +32,7 @@ from beckon.session.presence import PresenceReport
 from beckon.session.watchdog import RESTART_S, SessionWatchdog
 from beckon.signals.stream import Source
 from beckon.supervision import Heartbeat
-from beckon_resources import tr
+from beckon_resources import for_patient, tr, use_patients_language
 
 SURVEY_S = 0.3
 UNLOCK_S = 30.0  # between tries at a keyring that was locked
@@ -95,6 +95,7 @@ class HomeSession:
         """The chosen patient's profile has been edited."""
         if before := self.patient:
             self._outputs_changed |= before.profile.home.outputs != patient.profile.home.outputs
+            self._outputs_changed |= before.profile.language != patient.profile.language
         self.patient, self.household.help.profile = patient, patient.profile
         self._prepare_speech()
         if before and patient.profile.flashes_barred and not before.profile.flashes_barred:
@@ -112,6 +113,7 @@ class HomeSession:
         if self.patient:
             self.daily_start = DailyStart(self.connection, self.patient.profile.equipment)
 
+    @for_patient()
     def start_unattended(self, words: str = "", lost_s: float = 0.0) -> None:
         """Start, and keep trying. The patient has already had no control for `lost_s`."""
         if self.daily_start:
@@ -187,6 +189,7 @@ class HomeSession:
             frozen=self.connection.frozen,
         )
 
+    @for_patient()
     def take_over(self, before: Heartbeat) -> None:
         """Go on from how things stood when an earlier process ended, or else start the day."""
         if before.home is None:
@@ -200,6 +203,7 @@ class HomeSession:
         """The screen presented `scene` at host time `at`."""
         self.connection.ask(lambda acquisition: acquisition.shown(scene, at))
 
+    @for_patient()
     def step(self) -> list[object]:
         """Gives the acquisition's news since the last step."""
         events, now = self.connection.receive(), self.clock()
@@ -268,6 +272,8 @@ class HomeSession:
 
     def _begin(self, start: Callable[..., None], **more: Any) -> None:
         if self.patient:
+            if not self.connection.session:  # a running one keeps the language of its boards
+                use_patients_language(self.patient.profile.language)
             self._note_paradigm()
             self.connection.begin(
                 partial(
@@ -295,6 +301,7 @@ class HomeSession:
             phone and phone.active and not phone.caller
         )
 
+    @for_patient()
     def _bar_flashes(self) -> None:
         """At once, paused or not. Home mode goes on by another way if it can, or else alarms."""
         connection, keeping = self.connection, self.watchdog.keeping
@@ -324,6 +331,7 @@ class HomeSession:
             self.connection.open(self.patient.profile.equipment, persistent=True)
             self.start()
 
+    @for_patient()
     def _release(self) -> None:
         self.daily_start, self.unattended = None, False
         self.watchdog.release()
@@ -334,6 +342,7 @@ class HomeSession:
             self.household.help.end(Ending.STOPPED, cause)
         self._take_entries()
 
+    @for_patient()
     def _survey(self) -> None:
         """During a session the engine's thread does it, so that the screen shows what it knows."""
         connection, self._survey_at = self.connection, self.clock() + SURVEY_S
@@ -347,12 +356,14 @@ class HomeSession:
     def _open_outputs(self) -> None:
         self._outputs_changed, self._unlock_at = False, self.clock() + UNLOCK_S
         old, profile = self.household, self.patient.profile if self.patient else None
+        use_patients_language(profile.language if profile else None)
         self.household = OutputManager(None, profile, self.clock, self.connection.threaded)
         self._prepare_speech()
         self._slow_job(old.close)
         self._slow_job(self.household.open)
         self._survey()
 
+    @for_patient()
     def _prepare_speech(self) -> None:
         self.household.prepare_speech()
         self.household.voice.prepare(self.state.phrases)

@@ -8,7 +8,7 @@ from beckon.acquisition.worker import Disconnected
 from beckon.engine import events as ev
 from beckon.session.connection import CarerNotice, Connection
 from beckon.signals.stream import Source
-from beckon_resources import tr
+from beckon_resources import for_clinician, tr
 
 RESTART_S, RETRY_S = 2.0, 10.0  # after a crash, and after a start that was refused
 PAUSE_S = 600.0  # a longer pause has probably been forgotten
@@ -54,6 +54,7 @@ class SessionWatchdog:
         if not self._connection.session:
             self._connection.announce(BetweenSessions(""))
 
+    @for_clinician()
     def step(self) -> list[str]:
         """Every reason why the patient has no control just now."""
         connection, now = self._connection, self._clock()

@@ -41,7 +41,7 @@ from beckon.records.store import Calibration, Patient, Store
 from beckon.registry import METHODS, PARADIGMS
 from beckon.signals.recording import Recording
 from beckon.signals.stream import Source, Stream
-from beckon_resources import tr
+from beckon_resources import for_reader, tr
 
 ASSESSED_KEYS = 12
 
@@ -56,7 +56,8 @@ class InForce:
 
 def boards_for(profile: Profile, control: Control) -> BoardSet:
     contacts = [(person.name, person.number) for person in profile.contacts]
-    return (profile.home.boards or load_boards(control.board)).with_contacts(contacts)
+    with for_reader(profile.language):
+        return (profile.home.boards or load_boards(control.board)).with_contacts(contacts)
 
 
 def for_lock(calibrations: Sequence[Calibration]) -> list[Calibration]:
@@ -237,7 +238,8 @@ def calibration_task(
         rests = lengths.rests if METHODS.load(control.method(kind).name).learns_idle else 0
         board = paradigm.arrange(cueing.board, cueing.board)
         cueing = Cueing(board, viewing, cueing.rng, paradigm, lengths.cues, rests)
-    return CuedTask(cueing.board, calibration_kinds()[kind].plan(cueing))
+    with for_reader(profile.language):
+        return CuedTask(cueing.board, calibration_kinds()[kind].plan(cueing))
 
 
 def check_task(profile: Profile, calibration: Calibration, seed: int | None = None) -> CuedTask:

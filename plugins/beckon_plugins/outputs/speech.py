@@ -19,6 +19,7 @@ from beckon.api import (
     Status,
     Suggestion,
     downloaded_voices,
+    for_patient,
     synthesise,
     tr,
 )
@@ -38,7 +39,7 @@ class Voice(Settings):
     voice: str = Field(
         "",
         title="Plain voice",
-        description="It speaks when no natural voice does. Empty follows Beckon's language.",
+        description="It speaks when no natural voice does. Empty follows the patient's language.",
         json_schema_extra={"suggest": True},
     )
     words_a_minute: int = Field(150, ge=80, le=300, title="Words a minute")
@@ -85,6 +86,7 @@ class Speech(Output[Voice]):
         self.patient_voice.close()
         self._loudspeaker.close()
 
+    @for_patient()
     def test(self) -> None:
         words = tr("This is how I will sound.")
         synthesise(words, self.settings.voice)  # the fallback must work too

@@ -18,7 +18,7 @@ from beckon.desktop.editor.pictures import to_picture
 from beckon.desktop.pages.page import Page
 from beckon.desktop.workspace import Workspace
 from beckon.files import write_whole
-from beckon_resources import tr
+from beckon_resources import for_patient, tr
 from beckon_widgets.parts import button, holder, row
 from beckon_widgets.status import Banner
 from beckon_widgets.theme import Level
@@ -107,6 +107,7 @@ class BoardsPage(Page):
         draft.remember([each or shipped for each in earlier])
         self._show_status()
 
+    @for_patient()
     def _shipped(self) -> BoardSet:
         patient = self.workspace.patient
         return load_boards(patient.profile.control.board) if patient else self.draft.saved

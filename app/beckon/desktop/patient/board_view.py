@@ -15,7 +15,7 @@ from beckon.desktop.bridge import QtConnection
 from beckon.desktop.patient.faces import faces_of
 from beckon.reports.words import source_badge
 from beckon.signals.stream import Source
-from beckon_resources import tr
+from beckon_resources import for_patient, tr
 from beckon_widgets.key_grid import KeyGrid, Picture
 
 DWELL_MS = 400
@@ -84,6 +84,7 @@ class BoardView(KeyGrid):
     def show_notice(self, words: str) -> None:
         self.present(Picture(message=words, blank=True, news=self._connection.news), at_once=False)
 
+    @for_patient()
     def _refresh(self) -> None:
         connection = self._connection
         at_home = not connection.session or connection.session.kind == "home"

@@ -20,7 +20,7 @@ from beckon.session.check_in import Chime
 from beckon.session.home import HomeSession
 from beckon.session.news import NewsCame
 from beckon.session.watchdog import BetweenSessions, Desktop
-from beckon_resources import tr
+from beckon_resources import for_patient, tr
 
 IN_WORKSTATION = "workstation"  # as a monitor's name: use the page's own view, with no window
 UNSEEN_POLL_MS = 20
@@ -133,7 +133,9 @@ class Presenter(QObject):
         if self.monitor == IN_WORKSTATION:
             return
         moved = self.monitor not in (None, screen.name())
-        self._connection.tell_patient("monitor", tr("Your screen has moved here") if moved else "")
+        with for_patient():
+            words = tr("Your screen has moved here") if moved else ""
+        self._connection.tell_patient("monitor", words)
         if self.window.is_open_on(screen):
             return
         if moved:
@@ -210,7 +212,8 @@ class Presenter(QObject):
 
     def _sound_changed(self) -> None:
         trouble, connection = self.speaker.trouble, self._connection
-        connection.tell_patient("sound", tr("No sound") if trouble else "")
+        with for_patient():
+            connection.tell_patient("sound", tr("No sound") if trouble else "")
         words = tr("The patient gets no sound, only what is on the screen. {reason}")
         if trouble:
             self.warned.emit(words.format(reason=trouble))

@@ -12,6 +12,7 @@ from beckon.desktop.jobs import Jobs
 from beckon.sound.loudspeaker import Loudspeaker
 from beckon.sound.tunes import SILENCE, tune
 from beckon.sound.voice import synthesise
+from beckon_resources import for_patient
 
 RETRY_MS = 10_000
 
@@ -36,6 +37,7 @@ class Speaker(QObject):
     def play(self, sound: Sound) -> None:
         self._play(partial(tune, sound))
 
+    @for_patient()
     def say(self, words: str) -> None:
         self._speaks = True  # so that the voice is checked from now on too
         self._play(partial(synthesise, words))

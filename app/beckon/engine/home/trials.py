@@ -25,6 +25,7 @@ from beckon.engine.home.stare import Place, StareGuard
 from beckon.engine.task import Task
 from beckon.language.model import Continuations
 from beckon.records.profile import Home, PatientState
+from beckon_resources import for_patient
 
 ASLEEP_CAUTION = 3  # at least
 LEANING = 0.1  # a key's posterior, from which the patient may well be on their way to it
@@ -36,6 +37,7 @@ class HomeTrials(Task):
     held, or lies still and asleep. `names` are of the people whom the patient knows.
     """
 
+    @for_patient()
     def __init__(
         self,
         boards: BoardSet,
