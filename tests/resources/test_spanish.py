@@ -14,8 +14,10 @@ from beckon.engine.home.composer import Composer
 from beckon.records.location import stored_language
 from beckon.sound.voice import synthesise
 from beckon_resources import in_language, language
+from beckon_widgets.parts import button, column, combo, holder, label
 from beckon_widgets.qt_words import translate_qt
-from clinician import Clinician, pause, pick, wait_until
+from clinician import Clinician, pick, wait_until
+from clipping import clipped, every_view
 
 
 @pytest.fixture
@@ -49,16 +51,36 @@ def test_asking_for_the_language_makes_and_mends_nothing(tmp_path):
     assert (tmp_path / "beckon.sqlite").read_bytes() == b"damaged" * 100
 
 
-def test_every_page_fits_a_small_screen(spanish, launch, calibrated):
+def test_every_page_and_form_fits_a_small_screen(spanish, launch, calibrated):
     user = launch(calibrated.store)
+    window, faults = user.window, {}
+
+    def look_at(name):
+        for view in every_view(user.page(name)):
+            faults.update(dict.fromkeys(clipped(window), f"{name}, {view}"))
+            if window.width() > 1366 or window.height() > 700:
+                faults[str(window.size())] = f"{name}, {view}"
+                window.resize(1366, 700)
+
+    window.resize(1366, 700)  # what a title bar and a task bar leave of 768
     user.choose_patient(0)
+    look_at("connect")
     user.connect()
-    assert "Pacientes" in user.window.rail["patients"].text()
-    for name in user.window.pages:
-        user.page(name)
-        pause(0.05)
-        needed = user.window.minimumSizeHint()
-        assert (needed.width() <= 1366, needed.height() <= 700) == (True, True), name
+    assert "Pacientes" in window.rail["patients"].text()
+    for name in window.pages:
+        look_at(name)
+    assert faults == {}
+
+
+def test_clipped_text_is_found(qtbot):
+    parts = [label("A long label"), button("A long button", print), combo("", [("Too long", 1)])]
+    parts.append(label("Words that need several lines", wrap=True))
+    qtbot.addWidget(window := holder(column(*parts)))
+    window.show()
+    assert clipped(window) == set()
+    for each in parts:
+        each.setFixedSize(50, 20)
+    assert len(clipped(window)) == len(parts)
 
 
 def test_qts_own_buttons_follow(spanish, qapp):

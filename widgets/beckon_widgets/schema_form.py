@@ -8,6 +8,7 @@ from typing import Any
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import (
+    QBoxLayout,
     QCheckBox,
     QComboBox,
     QDoubleSpinBox,
@@ -28,8 +29,6 @@ from beckon_widgets.parts import (
     choose,
     column,
     combo,
-    field_label,
-    form,
     holder,
     ignore_wheel,
     label,
@@ -39,6 +38,7 @@ from beckon_widgets.parts import (
 Options = Sequence[tuple[str, str]]  # value, and how it reads
 _VALUE = Qt.ItemDataRole.UserRole
 _UNBOUNDED = 1e9
+_NUMBER_WIDTH = 120
 
 
 class Suggesting(QWidget):
@@ -143,7 +143,7 @@ class SchemaForm(QWidget):
     def __init__(self, schema: Mapping[str, Any], values: Mapping[str, Any]) -> None:
         super().__init__()
         self._fields: dict[str, _Field] = {}
-        usual, expert = form(), form()
+        usual, expert = column(spacing=10), column(spacing=10)
         for name, spec in schema.get("properties", {}).items():
             if reference := spec.get("$ref"):
                 spec = schema["$defs"][reference.rpartition("/")[2]] | {"title": name} | spec
@@ -151,15 +151,15 @@ class SchemaForm(QWidget):
             self._fields[name] = _Field(editor, value)
             title = tr(spec.get("title", name))
             editor.setAccessibleName(title)
-            cell = column(editor, spacing=2)
+            cell = column(_titled(title, editor), spacing=2)
             if spec.get("format") == "file-path" and isinstance(editor, QLineEdit):
                 cell.addLayout(row(button(tr("Browse…"), partial(self._browse, editor)), None))
                 editor.editingFinished.connect(self.file_chosen)
             if hint := spec.get("description"):
                 cell.addWidget(label(tr(hint), "muted", wrap=True))
-            (expert if spec.get("expert") else usual).addRow(field_label(title), cell)
+            (expert if spec.get("expert") else usual).addLayout(cell)
         layout = column(usual, spacing=6)
-        if expert.rowCount():
+        if expert.count():
             layout.addWidget(Fold(tr("Expert settings"), holder(expert)))
         self.setLayout(layout)
 
@@ -215,6 +215,17 @@ class SchemaForm(QWidget):
         if path:
             line.setText(path)
             self.file_chosen.emit()
+
+
+def _titled(title: str, editor: QWidget) -> QBoxLayout:
+    """Only small editors stand beside their titles, so that a narrow form fits in any language."""
+    words = label(title, wrap=True)
+    if isinstance(editor, QCheckBox):
+        return row(editor, (words, 1), spacing=4)
+    if isinstance(editor, QDoubleSpinBox):
+        editor.setFixedWidth(_NUMBER_WIDTH)
+        return row((words, 1), editor)
+    return column(words, editor, spacing=4)
 
 
 def _in_words(option: str) -> str:
