@@ -8,6 +8,7 @@ from PyInstaller.utils.hooks import collect_submodules, copy_metadata
 sys.path.insert(0, SPECPATH)
 import bundle
 import licences
+from beckon.licences import FILE_NAME
 
 found = Analysis(
     [str(Path(SPECPATH, "frozen_main.py"))],
@@ -28,7 +29,7 @@ if sys.platform == "linux":
 binaries = [entry for entry in found.binaries if bundle.wanted(entry[0])]
 datas = [entry for entry in found.datas if bundle.wanted(entry[0])]
 
-notices = Path(workpath, licences.FILE_NAME)
+notices = Path(workpath, FILE_NAME)
 sources = [
     Path(source)
     for _, source, kind in (*found.scripts, *found.pure, *binaries, *datas)

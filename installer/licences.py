@@ -10,9 +10,9 @@ from importlib.metadata import Distribution, distributions
 from pathlib import Path
 
 import deb
+from beckon.licences import stated_licence
 from bundle import PROJECT, WORD_LIST
 
-FILE_NAME = "LICENCES.txt"
 COMMON = Path("/usr/share/common-licenses")
 OPENING = """\
 Beckon itself states no licence, and nothing here gives it one. This file lists the work of others
@@ -82,8 +82,6 @@ def _package(package: Distribution) -> tuple[str, str]:
     def field(name: str) -> list[str]:
         return package.metadata.get_all(name) or []
 
-    classified = [c.rpartition(" :: ")[2] for c in field("Classifier") if c.startswith("License")]
-    stated = [*field("License-Expression"), *classified, *field("License"), "see its section"]
     texts = [
         file.read_binary().decode(errors="replace")
         for file in package.files or ()
@@ -94,8 +92,7 @@ def _package(package: Distribution) -> tuple[str, str]:
         links = "\n".join([*field("Home-page"), *field("Project-URL")])
         texts = [f"Its wheel holds no licence text. See:\n{links}"]
     note = textwrap.fill(NOTES.get(_name(package), ""), 100, break_on_hyphens=False)
-    title = f"{package.name} {package.version}: {stated[0].splitlines()[0]}"
-    return title, "\n\n".join([note, *texts])
+    return stated_licence(package), "\n\n".join([note, *texts])
 
 
 def _works(sources: list[Path]) -> Iterator[str]:

@@ -19,12 +19,13 @@ from beckon.fitting.comparison import compare_methods
 from beckon.fitting.training import prepare
 from beckon.language.model import LanguageModel
 from beckon.language.predictor import Predictor
+from beckon.licences import licences
 from beckon.records.reading import read_recording
 from beckon.registry import DEVICES, OUTPUTS
 from beckon.session import autostart
 from beckon.settings import Choice
 from beckon.sound.voice import synthesise
-from beckon_resources import in_language
+from beckon_resources import in_language, manual_folder
 from beckon_widgets.qt_words import translate_qt
 
 
@@ -71,6 +72,12 @@ def qt_in_spanish() -> None:
     assert translator.translate("QPlatformTheme", "Cancel") == "Cancelar"
 
 
+def manual_and_licences() -> None:
+    assert (manual_folder() / "guide.md").is_file()
+    assert any((manual_folder() / "images").iterdir())
+    assert "LGPL" in licences()
+
+
 def other_programs() -> None:
     inherited = subprocess.check_output(["env"], text=True)
     assert not re.search("^(LD_LIBRARY_PATH|QT_PLUGIN_PATH)=", inherited, re.M), inherited
@@ -91,6 +98,7 @@ for check in (
     comparison,
     backends,
     qt_in_spanish,
+    manual_and_licences,
     other_programs,
     starting_at_log_in,
 ):

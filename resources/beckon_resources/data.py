@@ -1,9 +1,8 @@
 """Reads the files that ship in this package."""
 
-from importlib.resources import files
 from pathlib import Path
 
-FOLDER = Path(str(files(__package__)))
+FOLDER = Path(__file__).parent
 
 
 def read_text(folder: str, file_name: str) -> str:

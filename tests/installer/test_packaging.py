@@ -129,3 +129,11 @@ def test_the_package(tmp_path):
     assert (unpacked / f"usr/share/icons/hicolor/scalable/apps/{entry['Icon']}.svg").exists()
     assert (unpacked / "usr/share/doc/beckon/copyright").read_text() == "notices"
     assert not list(unpacked.rglob("autostart"))
+
+
+def test_the_wheel_holds_the_manual_and_the_catalogue():
+    builder = pytest.importorskip("hatchling.builders.wheel").WheelBuilder(str(ROOT))
+    held = {Path(file.distribution_path).as_posix() for file in builder.recurse_included_files()}
+    chapters = {f"beckon_resources/manual/{file.name}" for file in (ROOT / "docs").glob("*.md")}
+    assert held >= {*chapters, "beckon_resources/translations/es.po", "beckon/api.py"}
+    assert {name.partition("/")[0] for name in held} == set(bundle.PACKAGES)

@@ -19,7 +19,7 @@ from beckon.cli.checks.finding import CheckFinding, CheckStatus, Findings, Reque
 from beckon.downloads import DEFAULT_VOICE
 from beckon.errors import BeckonError, describe
 from beckon.signals.brainflow_library import load_brainflow
-from beckon_resources import tr
+from beckon_resources import tr, trn
 
 # Those with no check of their own.
 LIBRARIES = (
@@ -113,7 +113,9 @@ def plugins() -> Findings:
                 loaded += 1
     if loaded:
         yield CheckFinding(
-            "plugins", CheckStatus.OK, tr("{count} plugins load.").format(count=loaded)
+            "plugins",
+            CheckStatus.OK,
+            trn("{count} plugin loads.", "{count} plugins load.", loaded).format(count=loaded),
         )
     else:
         yield CheckFinding(

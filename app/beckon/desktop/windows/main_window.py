@@ -3,7 +3,7 @@
 from functools import partial
 from importlib.resources import files
 
-from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtCore import QByteArray, QSize, Qt, Signal
 from PySide6.QtGui import QCloseEvent, QIcon, QKeySequence, QShortcut
 from PySide6.QtWidgets import (
     QApplication,
@@ -25,7 +25,9 @@ from beckon.desktop.pages.page import Page
 from beckon.desktop.pages.patients import PatientsPage
 from beckon.desktop.pages.sessions import SessionsPage
 from beckon.desktop.pages.settings import SettingsPage
+from beckon.desktop.windows.about import AboutWindow
 from beckon.desktop.windows.header import Header
+from beckon.desktop.windows.manual import CARERS_GUIDE, GUIDE, ManualWindow, section_for
 from beckon.desktop.windows.notices import Notices
 from beckon.desktop.workspace import Workspace
 from beckon.engine.events import SessionBegan
@@ -50,6 +52,7 @@ PAGES: dict[str, type[Page]] = {
     "settings": SettingsPage,
 }
 CARERS_PAGES = ("electrodes", "home")
+GEOMETRY, LAST_PATIENT = "window", "last_patient"  # the settings' names
 
 
 class MainWindow(QWidget):
@@ -60,6 +63,12 @@ class MainWindow(QWidget):
         self.setWindowTitle("Beckon")
         self.setWindowIcon(QIcon(str(files("beckon_resources") / "beckon.svg")))
         self.workspace = workspace = Workspace(store, clock or RealTime(), self)
+        self.manual: ManualWindow | None = None
+        self.about: AboutWindow | None = None
+        self.manual_button = button(tr("Manual"), self._open_manual, "rail", "help-circle-outline")
+        self.manual_button.setToolTip("F1")
+        QShortcut(QKeySequence("F1"), self, self._open_manual)
+        self.about_button = button(tr("About"), self._open_about, "rail", "information-outline")
         self._dark = store.setting("theme") == "dark"
         self.theme_button = button("", self._switch_theme, "rail", "theme-light-dark")
         self._apply_theme()
@@ -99,6 +108,15 @@ class MainWindow(QWidget):
         self._current = "patients"
         self.go_to("patients")
         self.resize(QSize(1366, 740).boundedTo(self.screen().availableSize()))
+        self.restoreGeometry(QByteArray.fromHex((store.setting(GEOMETRY) or "").encode()))
+        workspace.patient_chosen.connect(self._remember_patient)
+
+    def resume(self) -> None:
+        """Choose the patient who was chosen last, unless they have been archived or erased."""
+        last = self.workspace.store.setting(LAST_PATIENT)
+        for patient in self.workspace.patients.values():
+            if str(patient.id) == last and not (patient.archived or self.workspace.patient):
+                self.workspace.choose(patient.id)
 
     def go_to(self, name: str) -> None:
         if name == self._current or self.pages[self._current].may_leave():
@@ -124,7 +142,30 @@ class MainWindow(QWidget):
         self._closed = True
         self.closing.emit()
         self.pages[self._current].may_leave()  # keeps any edit that can be kept
+        self._remember(GEOMETRY, self.saveGeometry().toHex().toStdString())
+        for window in filter(None, (self.manual, self.about)):
+            window.close()
         self.workspace.close()
+
+    def _remember(self, setting: str, value: str) -> None:
+        self.workspace.disk.run(lambda: self.workspace.store.set_setting(setting, value))
+
+    def _remember_patient(self) -> None:
+        patient = self.workspace.patient
+        self._remember(LAST_PATIENT, str(patient.id) if patient else "")
+
+    def _open_manual(self) -> None:
+        """Somebody who has not given the PIN is a carer, and gets the carer's guide."""
+        self.manual = self.manual or ManualWindow(self)
+        if self.workspace.pin.is_set and not self._admitted:
+            self.manual.open_at(CARERS_GUIDE)
+        else:
+            self.manual.open_at(GUIDE, section_for(self.pages[self._current].title))
+
+    def _open_about(self) -> None:
+        self.about = self.about or AboutWindow(self, self.workspace.searches)
+        self.about.showNormal()
+        self.about.activateWindow()
 
     def _admit(self) -> None:
         self._admitted = True
@@ -158,7 +199,8 @@ class MainWindow(QWidget):
             self.rail[name] = entry
         name_plate = label("Beckon", "title")
         name_plate.setContentsMargins(12, 2, 0, 14)
-        layout = column(name_plate, *self.rail.values(), STRETCH, self.theme_button, spacing=2)
+        extras = (self.manual_button, self.about_button, self.theme_button)
+        layout = column(name_plate, *self.rail.values(), STRETCH, *extras, spacing=2)
         layout.setContentsMargins(8, 8, 8, 8)
         rail = QFrame()
         rail.setObjectName("rail")
@@ -168,8 +210,7 @@ class MainWindow(QWidget):
 
     def _switch_theme(self) -> None:
         self._dark = not self._dark
-        name = self._apply_theme()
-        self.workspace.disk.run(lambda: self.workspace.store.set_setting("theme", name))
+        self._remember("theme", self._apply_theme())
 
     def _apply_theme(self) -> str:
         name, app = "dark" if self._dark else "light", QApplication.instance()
