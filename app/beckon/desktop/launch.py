@@ -36,7 +36,9 @@ log = logging.getLogger(__name__)
 
 def open_workstation(store: Store) -> None:
     app = _application()
-    _run(app, _workstation(store))
+    window = _workstation(store)
+    window.resume()
+    _run(app, window)
 
 
 def open_home(store: Store, patient_id: int | None, before: Heartbeat) -> None:
