@@ -10,7 +10,7 @@ import re
 from functools import cache
 from pathlib import Path
 from string import Formatter
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from beckon_resources.data import FOLDER, names, read_text
 
@@ -68,7 +68,7 @@ def placeholders(text: str) -> set[tuple[str | None, ...]]:
 
 
 class _Lacking(gettext.NullTranslations):
-    def gettext(self, *_: object) -> str:
+    def gettext(self, *_: Any, **__: Any) -> str:
         return ""
 
     pgettext = ngettext = gettext

@@ -57,7 +57,8 @@ class IconField(QLineEdit):
     def focusInEvent(self, event: QFocusEvent) -> None:
         if not self.completer():  # thousands of names, so not before they are wanted
             completer = QCompleter(sorted(self._names), self)
-            popup = QListView(uniformItemSizes=True, objectName="popup")
+            popup = QListView(uniformItemSizes=True)
+            popup.setObjectName("popup")
             completer.setPopup(popup)
             popup.setItemDelegate(_WithIcon(popup))
             completer.setFilterMode(Qt.MatchFlag.MatchContains)
