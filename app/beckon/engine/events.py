@@ -187,6 +187,7 @@ class Connected:
     source: Source
     measures_contact: bool
     warnings: tuple[str, ...] = ()  # about a replayed file
+    identity: tuple[tuple[str, str], ...] = ()  # the settings that name this very headset
 
 
 @dataclass(frozen=True)
