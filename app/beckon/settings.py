@@ -13,7 +13,8 @@ class Settings(BaseModel):
     """Checked, unchangeable values. A field's `title` and `description` label it in a form.
 
     In `json_schema_extra`, `"expert": True` folds a field away, and `"suggest": True` offers the
-    plugin's suggestions: one for a text, any number for a tuple of texts. `"format"` may be
+    plugin's suggestions: one for a text, any number for a tuple of texts. With
+    `"on_request": True` they are not looked for until the user asks. `"format"` may be
     `"file-path"`, or `"password"` for a secret, which is stored apart from the profile.
     """
 
