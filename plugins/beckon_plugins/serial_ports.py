@@ -1,6 +1,7 @@
 """Serial ports, for the devices and outputs that use one."""
 
 import errno
+import sys
 from typing import Any
 
 import serial
@@ -41,5 +42,12 @@ def open_port(name: str, baud: int, timeout_s: float) -> serial.Serial:
             errno.EAGAIN: tr("Another program is using {port}. Close that program."),
         }
         other = tr("{port} cannot be opened. Check that it is plugged in and is a serial port.")
-        words = remedies.get(getattr(error, "errno", 0), other)
-        raise BeckonError(words.format(port=name)) from error
+        raise BeckonError(remedies.get(_cause(error), other).format(port=name)) from error
+
+
+def _cause(error: Exception) -> int:
+    """An errno. On Windows pyserial sets none, and only quotes the error that it met."""
+    if sys.platform == "win32":  # where access is denied to a port that is in use
+        quoted = {"PermissionError": errno.EBUSY, "FileNotFoundError": errno.ENOENT}
+        return next((code for name, code in quoted.items() if name in str(error)), 0)
+    return getattr(error, "errno", 0)

@@ -23,7 +23,10 @@ _log.setLevel(logging.CRITICAL)
 
 
 def certify(folder):
-    """A new authority's file, and a server context with its certificate for 127.0.0.1."""
+    """A new authority's file, and a server context with its certificate for 127.0.0.1.
+
+    Like Emotiv's, the authority states no key usage.
+    """
 
     def make(name, *more):
         key = ["-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes"]
@@ -31,7 +34,7 @@ def certify(folder):
         command = [need_program("openssl"), "req", "-x509", *key, *files, *more]
         subprocess.run(command, cwd=folder, check=True, capture_output=True)
 
-    make("ca", "-addext", "keyUsage=keyCertSign")
+    make("ca")
     extensions = ["-addext", "subjectAltName=IP:127.0.0.1", "-addext", "basicConstraints=CA:FALSE"]
     make("server", "-CA", "ca.pem", "-CAkey", "ca.key", *extensions)
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
@@ -47,10 +50,12 @@ class Launcher:
     """A test sets the attributes to arrange the world, and reads `calls` and `debited`."""
 
     def __init__(self, tls=None):
-        self.approved = self.licensed = True
+        self.approved = self.licensed = self.online = True
+        self.virtual = False
         self.verdict = None  # the warning that follows a request for approval
         self.headsets = {"EPOCX-1": "connected"}
-        self.sessions_left, self.debited = 5, 0
+        self.sessions_left, self.debited = 15, 0  # on this computer, and drawn from the licence
+        self.in_licence = 1000
         self.eeg_columns = EEG_COLUMNS
         self.results = {}  # by method, in place of the proper ones
         self.calls = []
@@ -109,7 +114,13 @@ class Launcher:
             case "hasAccessRight" | "requestAccess":
                 self._then = self.verdict if method == "requestAccess" else None
                 return {"accessGranted": self.approved, "message": "Not granted so far."}
+            case "getLicenseInfo":
+                return {"isOnline": self.online, "license": {"localQuota": self.sessions_left}}
             case "authorize":
+                if not self.online:
+                    raise RefusalError(-32003, "No internet connection.")
+                if self.debited + params["debit"] > self.in_licence:
+                    raise RefusalError(-32019, "The session limit has been reached.")
                 self.debited += params["debit"]
                 self.sessions_left += params["debit"]
                 return {"cortexToken": "token"}
@@ -132,7 +143,12 @@ class Launcher:
 
     def _describe(self, name, status):
         rate = RATE if status == "connected" else 0
-        return {"id": name, "status": status, "settings": {"eegRate": rate}}
+        return {
+            "id": name,
+            "status": status,
+            "settings": {"eegRate": rate},
+            "isVirtual": self.virtual,
+        }
 
     def _subscribe(self):
         dev = {"streamName": "dev", "cols": DEV_COLUMNS}

@@ -1,6 +1,7 @@
 """A NeuroSky headset on a pseudo-terminal."""
 
 import os
+import re
 import select
 import threading
 import tty
@@ -23,14 +24,16 @@ def summary(poor_signal=0):
 class Headset:
     """Repeats `chatter` until `hush`, after which it says only what the test sends.
 
-    With `dongle`, it reports standby until it is told to connect. `port` is a link that stays
-    the same when the headset is unplugged and plugged in again.
+    With `dongle`, it reports standby until it is told to connect to any of `in_range`, which are
+    headsets' IDs, or to one of them. `port` is a link that stays the same when
+    the headset is unplugged and plugged in again.
     """
 
     def __init__(self, port, chatter=None, dongle=False):
         self.port, self.dongle = port, dongle
         self.chatter = summary() + raw(0) if chatter is None else chatter
         self.heard, self.turns = b"", 0  # `turns` counts the repeats of its chatter
+        self.in_range, self.linked = [b"\x12\x34"], None
         self.plug_in()
 
     def plug_in(self):
@@ -64,7 +67,20 @@ class Headset:
 
     def _chat(self):
         while not self._hushed.wait(0.01):
-            waiting = self.dongle and not self.listen().endswith(b"\xc2")
             with suppress(BlockingIOError):
-                os.write(self._ours, packet(b"\xd4\x01\x00") if waiting else self.chatter)
+                os.write(self._ours, self._through_dongle() if self.dongle else self.chatter)
             self.turns += 1
+
+    def _through_dongle(self):
+        before = len(self.heard)
+        for command in re.findall(rb"\xc0..|.", self.listen()[before:], re.DOTALL):
+            if command == b"\xc1":
+                self.linked = None
+            elif self.linked:
+                return packet(b"\xd3\x00")  # denied
+            elif fitting := [each for each in self.in_range if command[1:] in (b"", each)]:
+                self.linked = fitting[0]
+                return packet(b"\xd0\x02" + self.linked)
+            else:
+                return packet(b"\xd1\x02" + command[1:])
+        return self.chatter if self.linked else packet(b"\xd4\x01\x00")

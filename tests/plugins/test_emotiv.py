@@ -2,6 +2,7 @@
 
 import json
 import logging
+import ssl
 from contextlib import closing, suppress
 
 import numpy as np
@@ -9,14 +10,19 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+from beckon.acquisition.acquisition import Acquisition
 from beckon.acquisition.link import DeviceLink
-from beckon.api import BeckonError, Contact, Grade, NotYetError
+from beckon.api import BeckonError, Contact, Grade, NotYetError, Source
 from beckon.clock import SteppedClock
+from beckon.engine.events import HealthChanged
 from beckon.registry import DEVICES
+from beckon.signals.quality import Health, measure
+from beckon.signals.usability import Tolerance, Usability
 from beckon_plugins.devices.emotiv import cortex as cortex_module
 from beckon_plugins.devices.emotiv.cortex import parse
 from beckon_plugins.devices.emotiv.device import Eeg, grades
 from emulators.cortex import DEV_COLUMNS, EEG_COLUMNS, RATE, SENSORS, Launcher, certify
+from made_up import of_kind
 from surroundings import free_port, wait_for
 
 
@@ -134,19 +140,74 @@ def test_a_licence_without_raw_eeg_is_explained_and_uses_one_session(launcher, d
     assert launcher.calls.count("createSession") == launcher.calls.count("updateSession") == 1
 
 
-def test_a_session_is_debited_only_when_none_is_left(launcher, device):
-    launcher.sessions_left = 1
-    for debited in (0, 1, 2):
+def test_sessions_are_held_in_reserve_and_last_while_the_internet_is_down(launcher, device):
+    launcher.sessions_left = 11
+    for debited in (0, 10, 10):
         device.open()
         device.close()
         assert launcher.debited == debited
+    launcher.online = False
+    for _ in range(18):
+        device.open()
+        device.close()
+    assert "session limit" in str(refusal(device))
+    launcher.online = True
+    assert device.open().names == SENSORS
+
+
+def test_the_last_sessions_of_a_licence_can_be_used(launcher, device):
+    launcher.sessions_left, launcher.in_licence = 0, 3
+    assert device.open().names == SENSORS
+
+
+def test_a_short_silence_is_reported_and_spends_no_session(launcher, device):
+    clock = SteppedClock()
+    link = DeviceLink(device, (), clock)
+    launcher.sample(0)
+    wait_for(link.poll)
+    for clock.now in range(1, 10):
+        link.poll()
+    assert "stopped sending" in link.trouble
+    launcher.sample(9 * RATE + 50)
+    wait_for(lambda: link.poll() and not link.trouble)
+    assert (link.count, launcher.calls.count("createSession")) == (9 * RATE + 2, 1)
+    for clock.now in range(10, 60):  # but it is not waited for without end
+        link.poll()
+    assert launcher.calls.count("createSession") == 2
+
+
+@pytest.mark.parametrize(
+    ("virtual", "source", "identity"),
+    [(False, Source.LIVE, {"headset": "EPOCX-1"}), (True, Source.SIMULATED, {})],
+)
+def test_a_virtual_headset_is_no_patient(launcher, device, virtual, source, identity):
+    launcher.virtual = virtual
+    device.open()
+    assert (device.source, device.identity()) == (source, identity)
+
+
+def test_a_contact_that_fails_during_use_is_shown_and_not_relied_on(launcher, device, store):
+    clock = SteppedClock()
+    acquisition = Acquisition(link := DeviceLink(device, (), clock), store.sessions, clock, False)
+    launcher.contact([0, *[4] * 13])
+    events = []
+    for index in range(2 * RATE):
+        launcher.sample(index)
+    wait_for(lambda: events.extend(acquisition.step()) or link.count == 2 * RATE)
+    health = of_kind(HealthChanged, events)[-1].channels
+    assert health == (Health.NOISY, *[Health.GOOD] * 13)
+    usability = Usability([0, 1], (), Tolerance())
+    levels = measure(np.random.default_rng(0).normal(0, 5, (14, 2 * RATE)), link.stream)
+    for _ in range(3):
+        usability.judge(levels, link.poor, clenching=False)
+    assert usability.good == [False, True]
 
 
 def test_a_debit_that_does_not_help_is_not_repeated(launcher, device):
-    launcher.sessions_left = -5
+    launcher.sessions_left = -50
     for _ in range(3):
         assert "session limit" in str(refusal(device))
-    assert launcher.debited == 1
+    assert launcher.debited == cortex_module.RESERVE
 
 
 def test_wrong_or_missing_credentials_are_explained(launcher):
@@ -219,7 +280,13 @@ def test_a_launcher_that_quits_is_reported(launcher, device):
         wait_for(lambda: device.read(0).last)
 
 
-def test_tls_needs_the_right_authority(tmp_path):
+def test_tls_needs_the_right_authority(tmp_path, monkeypatch):
+    def as_in_python_3_13(create=ssl.create_default_context, **given):
+        context = create(**given)
+        context.verify_flags |= ssl.VERIFY_X509_STRICT | ssl.VERIFY_X509_PARTIAL_CHAIN
+        return context
+
+    monkeypatch.setattr(ssl, "create_default_context", as_in_python_3_13)
     (tmp_path / "other").mkdir()
     (authority, context), (stranger, _) = certify(tmp_path), certify(tmp_path / "other")
     launcher = Launcher(context)
@@ -237,6 +304,7 @@ def test_tls_needs_the_right_authority(tmp_path):
         launcher.stop()
 
 
+METHODS = ["queryHeadsets", "authorize", "getLicenseInfo", "createSession", "subscribe"]
 KEYS = "eeg dev time id status settings eegRate success failure streamName cols message"
 leaves = st.none() | st.booleans() | st.integers() | st.floats() | st.sampled_from(KEYS.split())
 anything = st.recursive(
@@ -266,7 +334,7 @@ def test_no_message_upsets_the_streams(texts):
 
 
 @settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
-@given(st.sampled_from(["queryHeadsets", "authorize", "createSession", "subscribe"]), anything)
+@given(st.sampled_from(METHODS), anything)
 def test_no_reply_gives_anything_but_a_stream_or_a_sentence(launcher, monkeypatch, method, result):
     monkeypatch.setattr(cortex_module, "LISTEN_S", 0.01)
     launcher.results, launcher.sessions_left = {method: result}, 1

@@ -151,6 +151,45 @@ def test_a_stream_that_is_no_signal_is_refused(outlets, stream, words):
         assert words in refusal(device)
 
 
+def test_muse_lsl_is_told_from_its_accelerometer_and_from_a_neighbours(outlets):
+    sites = ["TP9", "AF7", "AF8", "TP10", "Right AUX"]
+    outlets.start("Muse", rate=256, source="Muse00:55:01", labels=sites)
+    outlets.start("Muse", "ACC", rate=52, source="Muse00:55:01", labels=list("XYZ"), units="g")
+    with lsl() as device:
+        [offered] = device.suggest("stream")
+    with lsl(stream=offered.value) as device:
+        assert device.open().range_uv == 1000
+        remembered = device.identity()
+    outlets.start("Muse", rate=256, source="Muse00:55:02", labels=sites[:4])
+    with lsl(**remembered) as device:
+        assert device.open().names == sites
+    del outlets[:2]
+    with lsl(**remembered) as device:
+        assert "There is no LSL stream Muse [Muse00:55:01" in refusal(device)
+
+
+@pytest.mark.parametrize(
+    ("name", "settings", "sent", "microvolts", "range_uv"),
+    [
+        ("UN-2021.05.01", {}, 600_000, 600_000, 750_000),
+        ("BioSemi", {}, 200_000, 200_000, 262_144),
+        ("amp", {}, 0.25, 0.25, 1e6),
+        ("amp", {"range_mv": 3.2}, 10, 10, 3200),
+        ("eegoSports 000625", {}, 0.25, 250_000, 1e6),
+        ("eegoSports 000625", {}, 2500, 2500, 1e6),  # a version that converts
+        ("eegoSports 000625", {"unit": "microvolts"}, 0.25, 0.25, 1e6),
+    ],
+)
+def test_each_sender_has_its_own_range_and_true_unit(
+    outlets, name, settings, sent, microvolts, range_uv
+):
+    outlets.start(name)
+    with lsl(**settings) as device:
+        assert device.open().range_uv == range_uv
+        outlets[0].push_sample([sent, 0])
+        assert take(device, 1)[0, 0] == microvolts
+
+
 def test_a_sender_that_vanishes_is_taken_back_and_no_other_is(outlets):
     outlets.start()
     with lsl() as device:

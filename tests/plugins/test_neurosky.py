@@ -1,6 +1,7 @@
 """The NeuroSky device, on a pseudo-terminal."""
 
 import time
+from contextlib import closing
 from types import SimpleNamespace
 
 import numpy as np
@@ -187,7 +188,9 @@ def test_samples_that_never_come_are_made_up_for(opened):
     got = []
     for quarter in range(1, 28):
         if quarter != 10:
-            got += deliver(headset, device, raw(*[7] * 128), 128, now=quarter / 4)
+            headset.send(raw(*[7] * 128))
+            wait_for(lambda: device._port.in_waiting == 128 * 8)
+            got += device.read(quarter / 4).data[0].tolist()
     assert np.isnan(got).sum() == pytest.approx(128, abs=3)
 
 
@@ -196,7 +199,7 @@ def added(arrivals):
     shortfall, extra, before = Shortfall(RATE), 0, 0
     for now in np.cumsum(np.random.default_rng(0).uniform(0.02, 0.024, int(arrivals[-1] / 0.024))):
         if (count := np.searchsorted(arrivals, now)) > before:
-            extra += shortfall.missing(count + extra, now)
+            extra += np.isnan(shortfall.fill(np.ones((1, count - before)), now)).sum()
         before = count
     return extra
 
@@ -240,6 +243,26 @@ def test_the_dongle_is_told_to_connect_and_to_let_go(plug):
         wait_for(lambda: device.read(0).last)
     device.close()
     wait_for(lambda: headset.listen() == b"\xc2\xc1")
+
+
+def test_the_dongle_takes_back_its_own_headset_and_no_other(plug):
+    headset, device = plug(dongle=True)
+    device.open()
+    assert device.identity() == {"headset": "1234"}
+    device.close()
+    headset.in_range = [b"\x56\x78"]
+    with closing(device), pytest.raises(BeckonError, match="finds no headset"):
+        device.open()
+    wait_for(lambda: headset.heard.endswith(b"\xc0\x12\x34\xc1"))
+
+    tomorrow = DEVICES.create("neurosky", vars(device.settings) | device.identity())
+    headset.in_range.append(b"\x12\x34")
+    headset.linked = b"\x56\x78"  # as another program left it
+    with closing(tomorrow), pytest.raises(BeckonError, match="not connected to headset 1234"):
+        tomorrow.open()
+    with closing(tomorrow):
+        tomorrow.open()
+        assert headset.linked == b"\x12\x34"
 
 
 @pytest.mark.parametrize(

@@ -57,7 +57,10 @@ class DeviceLink:
     def description(self) -> Connected:
         device = self.device
         warnings = device.recording.warnings if device.recording else ()
-        return Connected(self.inputs, self.stream, device.source, device.measures_contact, warnings)
+        identity = tuple(device.identity().items())
+        return Connected(
+            self.inputs, self.stream, device.source, device.measures_contact, warnings, identity
+        )
 
     def check_contact(self, channel: int) -> Contact | None:
         with self._stream_may_pause():
@@ -116,7 +119,9 @@ class DeviceLink:
                 self.trouble = None
                 events.append(LinkChanged(None))
         elif asked_at > self._lost_at:  # not `now`: a stall here is not the device's
-            return self._lose(tr("The device has stopped sending."))
+            events = self._lose(tr("The device has stopped sending."))
+            if self.device.keep_open():
+                self._opened()
         elif self.trouble:
             events += self._fill()
         if packet.last:
@@ -135,36 +140,40 @@ class DeviceLink:
         self._opened()
 
     def close(self) -> None:
-        if self._open:
+        if self._unreleased:
             self._release()
 
     def _opened(self) -> None:
-        self._open, self._lost_at = True, math.inf  # its time runs from the first read
+        self._open = self._unreleased = True
+        self._lost_at = math.inf  # its time runs from the first read
         self._sample_clock, self._bursts = None, BurstMeter()
         if not self.trouble:
             self._filled_to = self._clock()
 
     def _release(self) -> None:
-        self._open, self._sample_clock = False, None
+        self._open, self._unreleased, self._sample_clock = False, False, None
         try:
             self.device.close()
         except Exception as error:  # a device that has gone often cannot be closed cleanly
             log.info("closing the device: %s", describe(error))
 
     def _lose(self, reason: str) -> list[Event]:
-        self._release()
+        """The next poll releases the device: that may be slow, and the news must not wait."""
+        self._open, self._sample_clock = False, None
         self._retry_at = self._clock() + RETRY_S
         news: list[Event] = [] if self.trouble else [LinkChanged(reason)]
         self.trouble = reason
         return news + self._fill()
 
     def _retry(self) -> list[Event]:
+        self.close()
         if self._clock() >= self._retry_at:
             try:
                 if self.device.open() != self.inputs:
                     raise BeckonError(tr("The device came back with other channels."))
                 self._opened()
             except Exception as error:
+                self._release()
                 return self._lose(describe(error))
         return self._fill()
 

@@ -51,6 +51,20 @@ class Device(Plugin[SettingsT], ABC):
     def close(self) -> None:
         """Release the hardware. Also called after a failed `open` or `read`."""
 
+    def keep_open(self) -> bool:
+        """Asked after a silence. True where opening again costs more than to wait 5 s longer.
+
+        Beckon reports the loss and fills the gap itself, so the device must not count it too.
+        """
+        return False
+
+    def identity(self) -> dict[str, str]:
+        """Once open: the settings that name this very headset, such as its address.
+
+        Beckon stores them with the patient, so that a neighbour's is never taken for theirs.
+        """
+        return {}
+
     def check_contact(self, row: int, now: float) -> Contact | None:
         """Measure one input. If `measures_contact`, called until it gives a settled reading.
 

@@ -14,6 +14,8 @@ WINDOW_S = 2.0
 EVERY_S = 1.0
 FLAT_UV = 0.1  # peak to peak
 RAILED_SHARE = 0.9  # of the amplifier's range
+BLINK_UV = 2000.0  # a range under this is one that a blink can reach
+CLIPPED_SHARE = 0.2  # of a window; more than blinks spend at the rail
 MAINS_UV = 30.0  # root mean square
 NOISY_UV = 60.0  # robust standard deviation within 2-40 Hz, which a blink hardly moves
 
@@ -53,12 +55,13 @@ class Levels:
     def dead(self) -> Flags:
         return self.railed | self.flat
 
-    def health(self, stream: Stream) -> tuple[Health, ...]:
+    def health(self, stream: Stream, poor: Flags | bool = False) -> tuple[Health, ...]:
+        """`poor` is the device's own word on each contact."""
         faults = {
             Health.RAILED: self.railed,
             Health.FLAT: self.flat,
             Health.MAINS: self.hum_uv > MAINS_UV,
-            Health.NOISY: self.noise_uv > NOISY_UV,
+            Health.NOISY: (self.noise_uv > NOISY_UV) | poor,
         }
         return tuple(
             next((each for each, found in faults.items() if found[row] and judged), Health.GOOD)
@@ -92,7 +95,8 @@ def measure(window: Floats, stream: Stream) -> Levels:
     mains = np.sqrt(np.maximum(power[:, hum].sum(axis=1) - 2 * hum.sum() * floor, 0))
     bands = np.array([(hertz >= low) & (hertz <= 40) for low in (2, 15)])[:, None]
     noise, fast = 1.4826 * np.median(np.abs(np.fft.irfft(spectrum * bands, samples)), axis=2)
-    railed = np.abs(window).max(axis=1) > RAILED_SHARE * stream.range_uv
+    clipped = (np.abs(window) > RAILED_SHARE * stream.range_uv).mean(axis=1)
+    railed = clipped > (CLIPPED_SHARE if stream.range_uv < BLINK_UV else 0)
     return Levels(railed, np.ptp(window, axis=1) < FLAT_UV, mains, noise, fast)
 
 

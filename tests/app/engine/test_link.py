@@ -43,6 +43,33 @@ def test_flashes_land_within_8_ms_under_bursts_and_a_rate_error(true_hz, seed):
     assert np.percentile(np.abs(errors - np.median(errors)), 95) < 0.008
 
 
+@pytest.mark.parametrize("lost_s", [0.02, 1.0])
+def test_a_loss_that_no_device_counted_is_out_of_step_for_seconds_only(lost_s):
+    clock, rng, device = SteppedClock(), np.random.default_rng(0), Bursty(0.004, 250.25)
+    link, wrong_s = DeviceLink(device, (), clock), 0.0
+    while clock.now < 60:
+        before, clock.now = clock.now, clock.now + POLL_S + rng.exponential(0.002)
+        if before < 30 <= clock.now:
+            device.sent += round(lost_s * 250)
+        if device.sent < clock.now * 250.25 - 2:
+            link.poll()
+        true_s = clock.now * 1.001 - lost_s * (clock.now >= 30)
+        wrong_s += (clock.now - before) * (abs(link.signal_time(clock.now) - true_s) > 0.008)
+    assert wrong_s < lost_s + 4.5
+
+
+def test_a_loss_is_reported_before_the_device_is_released():
+    clock, device, closed = SteppedClock(), Bursty(1000), []
+    device.close = lambda: closed.append(clock.now)
+    link = DeviceLink(device, (), clock)
+    link.poll()
+    clock.now = 6
+    assert (len(of_kind(LinkChanged, link.poll())), closed) == (1, [])
+    link.poll()
+    link.close()
+    assert closed == [6]
+
+
 def test_a_step_of_the_wall_clock_moves_nothing(monkeypatch):
     clock, wall = RealTime(), time.time
     before = clock()

@@ -95,7 +95,10 @@ class PluginPicker(QWidget):
         for field, editor in self.form.suggesting().items():
             editor.wanted.connect(partial(self._look_up, field))
             self.form.file_chosen.connect(editor.wanted)
-            if not schema["properties"][field].get("expert"):  # nothing unseen contacts anything
+            spec = schema["properties"][field]
+            if spec.get("expert") or spec.get("on_request"):  # nothing is contacted unasked
+                editor.look_button.setText(tr("Search"))
+            else:
                 self._look_up(field)
         if layout := self._slot.layout():
             layout.replaceWidget(old, self.form)

@@ -107,7 +107,9 @@ class ConnectPage(Page):
         )
         every = tr("Samples arrive every {ms:.0f} ms.")
         pace = every.format(ms=1000 * delivery.burst_s) if delivery else ""
-        self.delivery.setText(f"{words} {pace}")
+        names = ", ".join(dict(connection.device.identity).values()) if connection.device else ""
+        headset = tr("Connected to {headset}.").format(headset=names) if names else ""
+        self.delivery.setText(" ".join(filter(None, (headset, words, pace))))
         remedy = delivery.remedy if delivery else None
         if delivery and delivery.burst_s > BURSTY_S:
             advice = remedy.words if remedy else tr("Every selection will be that much slower.")
@@ -148,6 +150,9 @@ class ConnectPage(Page):
             and not self.connection.closing
         ):
             device = self.connection.equipment.device
+            if (settings := device.settings | dict(event.identity)) != device.settings:
+                device = device.changed(settings=settings)
+                self.device.show_choice(device)
             # Only now, so that a failed attempt leaves the device that works.
             self.workspace.change_equipment(device=device)
             placements = montage.complete(

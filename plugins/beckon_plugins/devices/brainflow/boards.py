@@ -6,6 +6,7 @@ from typing import Any
 from pydantic import Field
 
 from beckon.api import BeckonError, Channel, Settings, Stream, site_named, tr
+from beckon_plugins.devices import ranges
 from beckon_plugins.serial_ports import port_field
 
 
@@ -24,6 +25,7 @@ class BoardModel(StrEnum):
 
 
 SYNTHETIC, CYTON, GANGLION_DONGLE, DAISY, UNICORN, GANGLION_NATIVE = -1, 0, 1, 2, 8, 46
+ATHENA = 67
 IDS = {
     BoardModel.CYTON: CYTON,
     BoardModel.DAISY: DAISY,
@@ -32,17 +34,30 @@ IDS = {
     BoardModel.MUSE_2016: 41,
     BoardModel.MUSE_2: 38,
     BoardModel.MUSE_S: 39,
-    BoardModel.MUSE_ATHENA: 67,
+    BoardModel.MUSE_ATHENA: ATHENA,
     BoardModel.UNICORN: UNICORN,
     BoardModel.SYNTHETIC: SYNTHETIC,
 }
 CYTONS = {CYTON, DAISY}
 GANGLIONS = {GANGLION_DONGLE, GANGLION_NATIVE}
-ON_A_DONGLE = CYTONS | {GANGLION_DONGLE}
-_MUSES, _BRAINBITS, _NEUROSITY = {21, 22, 38, 39, 41, 42, 67}, {7, 18}, {13, 14, 23}
+MUSES, EEGOS = {38, 39, 41}, {*range(24, 37), 51}
+_MUSES_BY_DONGLE, _BRAINBITS, _NEUROSITY = {21, 22, 42}, {7, 18}, {13, 14, 23}
+_CYTONS_BY_WIFI = {5, 6}
+# How the names begin that each board broadcasts, by which BrainFlow would take the first it hears.
+BROADCASTS: dict[int, tuple[str, ...]] = {
+    **dict.fromkeys(MUSES, ("Muse",)),
+    **dict.fromkeys(GANGLIONS, ("Ganglion", "Simblee")),
+    ATHENA: ("MuseS",),
+}
 # BrainFlow names the inputs of some other boards too, but their leads can go anywhere.
-_FIXED_SITES = _MUSES | _BRAINBITS | _NEUROSITY | {UNICORN, SYNTHETIC}
-_RANGES_UV = {UNICORN: 750_000.0} | dict.fromkeys(GANGLIONS, 15_686.0)
+_FIXED_SITES = MUSES | _MUSES_BY_DONGLE | _BRAINBITS | _NEUROSITY | {ATHENA, UNICORN, SYNTHETIC}
+_RANGES_UV = {
+    **dict.fromkeys(CYTONS | _CYTONS_BY_WIFI | {SYNTHETIC}, ranges.CYTON_UV),
+    **dict.fromkeys(GANGLIONS, ranges.GANGLION_UV),
+    **dict.fromkeys(MUSES | _MUSES_BY_DONGLE, ranges.MUSE_UV),
+    ATHENA: ranges.ATHENA_UV,
+    UNICORN: ranges.UNICORN_UV,
+}
 
 
 def _expert(default: Any, title: str, description: str, **limits: Any) -> Any:
@@ -57,7 +72,12 @@ class BrainFlowSettings(Settings):
     board_id: int | None = _expert(
         None, "Board id", "For the board Other: its number in BrainFlow's list.", ge=-999, le=999
     )
-    address: str = _expert("", "Bluetooth address", "Picks one of several boards in range.")
+    address: str = Field(
+        "",
+        title="Bluetooth address",
+        description="Beckon remembers the first, and then takes no other.",
+        json_schema_extra={"expert": True, "suggest": True},
+    )
     serial_number: str = _expert("", "Serial number", "Or the name that the board broadcasts.")
     ip_address: str = _expert("", "IP address", "For a board on the network.")
     ip_port: int = _expert(0, "IP port", "0 leaves it to BrainFlow.", ge=0, le=65535)
@@ -88,5 +108,5 @@ def stream_of(board_id: int, description: dict[str, Any]) -> Stream:
     return Stream(
         float(description["sampling_rate"]),
         tuple(map(Channel, names)),
-        _RANGES_UV.get(board_id, Stream.range_uv),
+        _RANGES_UV.get(board_id, ranges.WIDEST_UV),
     )

@@ -1,5 +1,6 @@
 """The only calls into BrainFlow. Its faults leave here as `BeckonError`."""
 
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -9,11 +10,14 @@ from typing import Any
 import numpy as np
 
 from beckon.api import BeckonError, Floats, load_brainflow, tr
-from beckon_plugins.devices.brainflow.boards import BrainFlowSettings
+from beckon_plugins.devices.brainflow.boards import GANGLIONS, BrainFlowSettings
 
 SETTLE_S = 1.0
 FIRST_SAMPLES_S = 8.0
+BRIEF_RELEASE_S, LONGEST_RELEASE_S = 0.5, 30.0
 ALREADY_IN_USE = 16
+
+_turn = threading.Lock()  # to search, connect or release: BrainFlow can do only one at a time
 
 
 @cache
@@ -39,6 +43,17 @@ def _in_words() -> Iterator[None]:
         raise BeckonError(sentence(error.exit_code)) from error
 
 
+@contextmanager
+def taking_turn() -> Iterator[None]:
+    """Waits until the last board has been released, and nobody else is searching."""
+    if not _turn.acquire(timeout=LONGEST_RELEASE_S):
+        raise BeckonError(tr("The board's driver is stuck. Close Beckon and start it again."))
+    try:
+        yield
+    finally:
+        _turn.release()
+
+
 class Driver:
     """One session with one board."""
 
@@ -48,7 +63,8 @@ class Driver:
         wanted.mac_address = settings.address.strip()
         wanted.serial_number = settings.serial_number.strip()
         wanted.ip_address, wanted.ip_port = settings.ip_address.strip(), settings.ip_port
-        wanted.other_info = settings.other_info.strip()
+        # Unless told, BrainFlow decodes every Ganglion as firmware 3.
+        wanted.other_info = settings.other_info.strip() or "fw:auto" * (board_id in GANGLIONS)
         with _in_words():
             self._shim = library().BoardShim(board_id, wanted)
             self.description: dict[str, Any] = self._shim.get_board_descr(board_id)
@@ -96,6 +112,25 @@ class Driver:
         with _in_words(), suppress(UnicodeDecodeError):
             return str(self._shim.config_board(command))
         return ""
+
+    def release_aside(self) -> None:
+        """A lost Muse takes 4 s and a Ganglion up to 15, so a slow one ends on its own thread."""
+        if not _turn.acquire(timeout=LONGEST_RELEASE_S):
+            return
+
+        def release() -> None:
+            try:
+                self.release()
+            finally:
+                _turn.release()
+
+        thread = threading.Thread(target=release, name="release", daemon=False)
+        try:
+            thread.start()
+        except RuntimeError:  # Python is exiting
+            release()
+        else:
+            thread.join(BRIEF_RELEASE_S if threading.main_thread().is_alive() else None)
 
     def release(self) -> None:
         """Also stops the stream. After a failed `prepare` there may be nothing to release."""

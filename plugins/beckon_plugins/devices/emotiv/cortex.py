@@ -6,7 +6,7 @@ import math
 import ssl
 import time
 from collections.abc import Collection, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -29,7 +29,8 @@ LISTEN_S = 2.0  # for the answer to a request for approval or to connect
 SCAN_S = 20.0  # how long Cortex looks for headsets
 _GRANTED, _DENIED = 9, 10  # warnings
 _CONNECTED, _NOT_CONNECTED = 104, (100, 101, 102)
-_NO_SESSIONS_LEFT = -32019
+_OFFLINE = (-32000, -32003)
+RESERVE = 20  # sessions kept on this computer, for when the internet is down
 
 
 class RefusedError(BeckonError):
@@ -157,10 +158,13 @@ def _tls(url: str, ca_file: str) -> ssl.SSLContext | None:
     if address.scheme != "wss":
         raise BeckonError(tr("The Cortex address must begin with wss://, to protect the secret."))
     try:
-        return ssl.create_default_context(cafile=ca_file or None)
+        context = ssl.create_default_context(cafile=ca_file or None)
     except (OSError, ValueError) as error:
         words = tr("{file} cannot be read as a certificate. Choose Emotiv's rootCA.pem.")
         raise BeckonError(words.format(file=ca_file)) from error
+    # Emotiv's root states no key usage, which the strict mode of Python 3.13 demands.
+    context.verify_flags &= ~ssl.VERIFY_X509_STRICT
+    return context
 
 
 def _gone() -> BeckonError:
@@ -186,7 +190,7 @@ def _remedy(code: int | None) -> str:
 class Admission:
     """The steps up to a Cortex session. Beckon retries every two seconds, so they have a memory.
 
-    Asks for approval once, keeps to one headset, and draws on the licence only when it must.
+    Asks for approval once, keeps to one headset, and holds some sessions in reserve.
     """
 
     def __init__(self, client_id: str, secret: str, headset_id: str) -> None:
@@ -194,7 +198,8 @@ class Admission:
         self._headset_id = headset_id
         self._answer: Message | None = None  # the last word on our request for approval
         self._scanned_at = -math.inf
-        self._debited = False
+        self._token = ""
+        self._debited = False  # since the last session that began
 
     def get_approval(self, cortex: Cortex) -> None:
         if not self._approved(cortex):
@@ -222,13 +227,18 @@ class Admission:
     def begin_session(self, cortex: Cortex) -> dict[str, str]:
         """The parameters that name the session in later calls."""
         try:
-            session = self._create_session(cortex, debit=0)
+            self._authorize(cortex, debit=0)
         except RefusedError as error:
-            if error.code != _NO_SESSIONS_LEFT or self._debited:
+            if error.code not in _OFFLINE or not self._token:  # a token lasts two days
                 raise
-            session = self._create_session(cortex, debit=1)
+        if not self._debited:
+            with suppress(RefusedError):  # what is left may still do
+                self._top_up(cortex)
+        session = cortex.call(
+            "createSession", cortexToken=self._token, headset=self._headset_id, status="active"
+        )
         self._debited = False
-        return session
+        return {"cortexToken": self._token, "session": field(session, "id", str)}
 
     def _approved(self, cortex: Cortex) -> bool:
         if field(cortex.call("hasAccessRight", **self._client), "accessGranted", bool):
@@ -252,15 +262,27 @@ class Admission:
             cortex.call("controlDevice", command="refresh")
             self._scanned_at = time.monotonic()
         words = tr("EMOTIV Launcher cannot find {headset}. Switch it on and bring it closer.")
+        if self._headset_id:
+            words += " " + tr("To change to another, choose it in the expert settings.")
         raise NotYetError(words.format(headset=self._headset_id or tr("a headset")))
 
-    def _create_session(self, cortex: Cortex, debit: int) -> dict[str, str]:
-        token = field(cortex.call("authorize", debit=debit, **self._client), "cortexToken", str)
+    def _authorize(self, cortex: Cortex, debit: int) -> None:
+        answer = cortex.call("authorize", debit=debit, **self._client)
+        self._token = field(answer, "cortexToken", str)
         self._debited |= debit > 0
-        session = cortex.call(
-            "createSession", cortexToken=token, headset=self._headset_id, status="active"
-        )
-        return {"cortexToken": token, "session": field(session, "id", str)}
+
+    def _top_up(self, cortex: Cortex) -> None:
+        """Move sessions from the licence to this computer, once half of the reserve has gone."""
+        licence = field(cortex.call("getLicenseInfo", cortexToken=self._token), "license", dict)
+        left = max(field(licence, "localQuota", int) or 0, 0)
+        if left > RESERVE // 2:
+            return
+        try:
+            self._authorize(cortex, debit=RESERVE - left)
+        except RefusedError as error:
+            if left or error.code in _OFFLINE:
+                raise
+            self._authorize(cortex, debit=1)  # the licence may have fewer than were asked for
 
 
 def headsets(cortex: Cortex) -> list[Message]:

@@ -17,6 +17,7 @@ from beckon.api import (
     Grade,
     Packet,
     Settings,
+    Source,
     Stream,
     Suggestion,
     tr,
@@ -35,6 +36,7 @@ _GRADES = {0: Grade.POOR, 1: Grade.POOR, 2: Grade.POOR, 3: Grade.FAIR, 4: Grade.
 _LARGEST = 1e12  # above any voltage, count or Unix time
 MAX_RATE_HZ = 2048
 AFTER_REFUSAL_S = 60.0  # before trying again, since each try may use up a licensed session
+SILENCES = 6  # waited out on one session, some 5 s each
 _GOODBYE_S = 1.0
 _STREAMS_STOPPED, _SESSION_CLOSED, _LOGGED_OUT, _DATA_TIMEOUT = 0, 1, 3, 103  # warnings
 
@@ -51,6 +53,9 @@ class Eeg:
                 tr("EMOTIV Launcher describes its EEG in an unknown way. Update it and Beckon.")
             )
         self._last: tuple[int, float] | None = None  # counter and time
+
+    def count_afresh(self) -> None:
+        self._last = None
 
     def samples(self, message: Message, waited_s: float) -> list[list[float]]:
         """The message's sample in µV, after NaN for any that are missing before it.
@@ -114,7 +119,7 @@ class EmotivSettings(Settings):
     headset: str = Field(
         "",
         title="Headset",
-        description="Needed only where there are several.",
+        description="Beckon remembers the first, and then takes no other.",
         json_schema_extra={"expert": True, "suggest": True},
     )
     url: str = Field(
@@ -144,6 +149,7 @@ class Emotiv(Device[EmotivSettings]):
         self._admission.get_approval(cortex)
         headset = self._admission.connect_headset(cortex)
         self._headset_id: str = headset["id"]
+        self.source = Source.SIMULATED if field(headset, "isVirtual", bool) else Source.LIVE
         rate_hz = field(field(headset, "settings", dict), "eegRate", int) or 0
         if not 0 < rate_hz <= MAX_RATE_HZ:
             raise BeckonError(tr("The headset gives no sampling rate. Switch it off and on."))
@@ -153,6 +159,7 @@ class Emotiv(Device[EmotivSettings]):
         self.measures_contact = "dev" in columns
         self._grades: dict[str, Grade] = {}
         self._heard_at: float | None = None
+        self._silences = 0
         return Stream(float(rate_hz), tuple(Channel(name) for name in self._eeg.sensors))
 
     def read(self, now: float) -> Packet:
@@ -164,7 +171,7 @@ class Emotiv(Device[EmotivSettings]):
             self._grades |= grades(self._dev_columns, message)
             samples += self._eeg.samples(message, waited_s)
         if samples:
-            self._heard_at = now
+            self._heard_at, self._silences = now, 0
         latest = [self._grades.get(sensor) for sensor in self._eeg.sensors]
         return Packet(np.array(samples).reshape(-1, len(latest)).T, grades=latest)
 
@@ -174,6 +181,15 @@ class Emotiv(Device[EmotivSettings]):
             with closing(cortex), suppress(BeckonError):  # the session may have gone already
                 if session:
                     cortex.call("updateSession", _GOODBYE_S, status="close", **session)
+
+    def keep_open(self) -> bool:
+        """A new session would spend one of the licence's, and Cortex says when this one ends."""
+        self._eeg.count_afresh()
+        self._silences += 1
+        return self._silences <= SILENCES
+
+    def identity(self) -> dict[str, str]:
+        return {"headset": self._headset_id} if self.source == Source.LIVE else {}
 
     def check_contact(self, row: int, now: float) -> Contact | None:
         grade = self._grades.pop(self._eeg.sensors[row], None)

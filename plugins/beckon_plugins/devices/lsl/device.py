@@ -7,8 +7,8 @@ import numpy as np
 from pydantic import Field
 
 from beckon.api import BeckonError, Device, Packet, Settings, Stream, Suggestion, tr
-from beckon_plugins.devices.lsl import library
-from beckon_plugins.devices.lsl.gaps import Gaps
+from beckon_plugins.devices.lsl import library, senders
+from beckon_plugins.devices.lsl.gaps import Gaps, MuseGaps
 from beckon_plugins.devices.lsl.layout import Described, lay_out
 
 MIN_RATE_HZ, MAX_RATE_HZ = 100, 10_000
@@ -23,7 +23,7 @@ class LslSettings(Settings):
         "",
         title="Stream",
         description="May be left empty where there is only one EEG stream.",
-        json_schema_extra={"suggest": True},
+        json_schema_extra={"suggest": True, "on_request": True},
     )
     labels: str = Field(
         "",
@@ -32,6 +32,14 @@ class LslSettings(Settings):
     )
     unit: Literal["from_the_stream", "microvolts", "millivolts", "volts"] = Field(
         "from_the_stream", title="Unit"
+    )
+    range_mv: float = Field(
+        0.0,
+        ge=0,
+        le=5000,
+        title="Range (mV)",
+        description="Where the amplifier clips, either side of zero. 0 leaves it to Beckon.",
+        json_schema_extra={"expert": True},
     )
     search_s: float = Field(
         1.0,
@@ -49,10 +57,10 @@ class Lsl(Device[LslSettings]):
     title = "Lab Streaming Layer (g.USBamp and others)"
     settings_model = LslSettings
     _inlet: Any = None
-    _sender: tuple[str, str] | None = None  # once opened: the stream's name and its computer's
+    _sender = ""  # once opened
 
     def suggest(self, field: str) -> list[Suggestion]:
-        found = self._search()
+        found = [info for info in self._search() if not _objection(info)]
         words = tr("{name} ({type}, {count} channels at {rate:g} Hz, from {host})")
         return [
             Suggestion(
@@ -66,7 +74,6 @@ class Lsl(Device[LslSettings]):
                 ),
             )
             for info in found
-            if not _objection(info)
         ]
 
     def open(self) -> Stream:
@@ -77,15 +84,18 @@ class Lsl(Device[LslSettings]):
         try:
             # liblsl's own recovery would hide the break, and skip the checks made here.
             self._inlet = library.load().StreamInlet(info, max_buflen=BUFFER_S, recover=False)
-            described = list(_described(self._inlet.info(ANSWER_S)))
+            info = self._inlet.info(ANSWER_S)  # only this one has the description
+            described = list(_described(info))
             self._layout = lay_out(described, info.channel_count(), self.settings.labels, unit)
             self._inlet.open_stream(ANSWER_S)
         except RuntimeError as error:
             words = tr("The stream {name} does not answer. Check its program and the firewall.")
             raise BeckonError(words.format(name=info.name())) from error
-        self._sender, self._rate_hz = (info.name(), info.hostname()), info.nominal_srate()
-        self._gaps = Gaps(self._rate_hz)
-        return Stream(self._rate_hz, self._layout.channels)
+        self._sender, self._rate_hz = _lasting_name(info), info.nominal_srate()
+        self._gaps = MuseGaps(self._rate_hz) if senders.is_muse_lsl(info) else Gaps(self._rate_hz)
+        self._unit_in_doubt = not unit and senders.may_send_volts(info)
+        range_uv = 1000 * self.settings.range_mv or senders.range_uv(info)
+        return Stream(self._rate_hz, self._layout.channels, range_uv)
 
     def read(self, now: float) -> Packet:
         try:
@@ -94,12 +104,19 @@ class Lsl(Device[LslSettings]):
             words = tr("The LSL stream has ended. Start it again in the amplifier's program.")
             raise BeckonError(words) from error
         data = np.array(values, float).reshape(-1, len(self._layout.channels)).T
+        if self._unit_in_doubt and (layout := self._layout.in_true_unit(data)):
+            self._layout, self._unit_in_doubt = layout, False
         return Packet(self._gaps.fill(self._layout.convert(data), np.array(stamps), now))
 
     def close(self) -> None:
         inlet, self._inlet = self._inlet, None
         if inlet:
             inlet.close_stream()
+
+    def identity(self) -> dict[str, str]:
+        """A name that the user gave stands, unless a neighbour's stream could have it too."""
+        bare = self._sender.startswith(f"{self.settings.stream.strip()} [")
+        return {"stream": self._sender} if bare or not self.settings.stream.strip() else {}
 
     def _search(self) -> list[Any]:
         """For the whole time, since the first stream to answer may not be the only one."""
@@ -108,12 +125,15 @@ class Lsl(Device[LslSettings]):
     def _choose(self, found: list[Any]) -> Any:
         wanted = self.settings.stream.strip()
         if wanted:
-            fitting = [info for info in found if wanted in (info.name().strip(), _full_name(info))]
+            fitting = [info for info in found if wanted in _names(info)]
         else:
-            fitting = [info for info in found if info.type().strip().casefold() == "eeg"]
+            fitting = [info for info in found if _is_eeg(info)]
         if self._sender:  # after a loss, never take somebody else's
-            fitting = [info for info in fitting if (info.name(), info.hostname()) == self._sender]
-            wanted = self._sender[0]
+            fitting = [info for info in fitting if _lasting_name(info) == self._sender]
+            wanted = self._sender
+        # A sender's other streams, such as its accelerometer, may share the name.
+        fitting = [info for info in fitting if not _objection(info)] or fitting
+        fitting = [info for info in fitting if _is_eeg(info)] or fitting
         if len(fitting) == 1:
             return fitting[0]
         if fitting:
@@ -130,6 +150,21 @@ class Lsl(Device[LslSettings]):
 
 def _full_name(info: Any) -> str:
     return f"{info.name()} [{info.source_id()} on {info.hostname()}]".strip()
+
+
+def _lasting_name(info: Any) -> str:
+    """Some senders change their ID at each start. muse-lsl's is the headband's address."""
+    if senders.is_muse_lsl(info):
+        return _full_name(info)
+    return f"{info.name().strip()} [on {info.hostname()}]"
+
+
+def _names(info: Any) -> tuple[str, ...]:
+    return info.name().strip(), _lasting_name(info), _full_name(info)
+
+
+def _is_eeg(info: Any) -> bool:
+    return bool(info.type().strip().casefold() == "eeg")
 
 
 def _value(info: Any, found: list[Any]) -> str:

@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -20,6 +20,7 @@ _UV_PER_UNIT = {
     )
     for spelling in spellings
 }
+_MOST_VOLTS = 1.1
 _BOOKKEEPING = re.compile(
     r"time|count|interpolat|marker|trig|stim|^sti\b|status|event|packet|package|index"
     r"|battery|validation"
@@ -51,6 +52,18 @@ class Layout:
             if channel.name.casefold().startswith("interpolate"):  # Emotiv's mark of a lost sample
                 data[:, data[row] != 0] = np.nan
         return data
+
+    def in_true_unit(self, values: Floats) -> Self | None:
+        """For a sender that may call volts microvolts. None while `values` cannot tell.
+
+        No input passes a volt, and no set of live electrodes stays within a microvolt of zero.
+        """
+        head = np.array([_on_the_head(channel) for channel in self.channels])
+        largest = np.abs(np.nan_to_num(values[head])).max(initial=0)
+        if not largest:
+            return None
+        factors = np.where(head & (largest <= _MOST_VOLTS), _UV_PER_UNIT["v"], self.uv_per_unit)
+        return replace(self, uv_per_unit=tuple(factors.tolist()))
 
 
 def lay_out(described: Sequence[Described], count: int, labels: str, unit: str) -> Layout:

@@ -44,6 +44,13 @@ class NeuroSkySettings(Settings):
         title="Model",
         description="MindWave Mobile pairs by Bluetooth. The older MindWave has a USB dongle.",
     )
+    headset: str = Field(
+        "",
+        pattern=r"^([0-9A-Fa-f]{4})?$",
+        title="Headset ID",
+        description="The four characters by which the dongle knows it. Beckon remembers the first.",
+        json_schema_extra={"expert": True},
+    )
     wait_s: float = Field(
         5.0,
         ge=0.1,
@@ -60,17 +67,24 @@ class NeuroSky(Device[NeuroSkySettings]):
     settings_model = NeuroSkySettings
     measures_contact = True
     _port: serial.Serial | None = None
+    _headset = b""  # the ID that the dongle connected to
 
     def suggest(self, field: str) -> list[Suggestion]:
         return ports()
 
     def open(self) -> Stream:
         self._parser, self._shortfall = thinkgear.Parser(), Shortfall(RATE_HZ)
-        self._count = self._clipped_for = self._poor_signal = 0
+        self._clipped_for = self._poor_signal = 0
         self._contact: Contact | None = None
         self._port = open_port(self.settings.port, BAUD[self.settings.model], timeout_s=0)
-        self._tell_dongle(thinkgear.CONNECT)
-        self._wait_for_signal()
+        wanted = self._headset or bytes.fromhex(self.settings.headset)
+        self._tell_dongle(thinkgear.CONNECT_TO + wanted if wanted else thinkgear.CONNECT_ANY)
+        found = self._wait_for_signal()
+        if self.settings.model == "usb_dongle":
+            if wanted and found != wanted:  # it was still connected to another; closing ends that
+                words = tr("The dongle is not connected to headset {id}. Connect again.")
+                raise BeckonError(words.format(id=wanted.hex().upper()))
+            self._headset = found
         return Stream(RATE_HZ, (Channel("Fp1"),), RANGE_UV)
 
     def read(self, now: float) -> Packet:
@@ -79,17 +93,16 @@ class NeuroSky(Device[NeuroSkySettings]):
             raise BeckonError(
                 tr("The dongle has lost the headset. Check its battery and bring it closer.")
             )
-        samples = self._take(rows)
-        if samples:
-            samples += [math.nan] * self._shortfall.missing(self._count + len(samples), now)
-            self._count += len(samples)
-        return Packet(np.array([samples]))
+        return Packet(self._shortfall.fill(np.array([self._take(rows)]), now))
 
     def close(self) -> None:
         self._tell_dongle(thinkgear.DISCONNECT)
         port, self._port = self._port, None
         if port:
             port.close()
+
+    def identity(self) -> dict[str, str]:
+        return {"headset": self._headset.hex().upper()} if self._headset else {}
 
     def check_contact(self, row: int, now: float) -> Contact | None:
         contact, self._contact = self._contact, None
@@ -111,9 +124,13 @@ class NeuroSky(Device[NeuroSkySettings]):
             raise BeckonError(words.format(port=self.settings.port)) from error
         return data
 
-    def _wait_for_signal(self) -> None:
-        """Until there are samples, and word of whether they come from the skin."""
+    def _wait_for_signal(self) -> bytes:
+        """Until there are samples, and word of whether they come from the skin.
+
+        Gives the headset's ID, if a dongle has named it.
+        """
         codes: set[int] = set()
+        headset = b""
         heard, end = False, time.monotonic() + self.settings.wait_s
         while time.monotonic() < end and thinkgear.NOT_FOUND not in codes:
             data = self._receive()
@@ -121,11 +138,13 @@ class NeuroSky(Device[NeuroSkySettings]):
             self._take(rows)
             heard |= bool(data)
             codes |= {row.code for row in rows if row != thinkgear.LOST_SAMPLE}
+            headset = dict(rows).get(thinkgear.CONNECTED, headset)[:2]
             if {thinkgear.RAW, thinkgear.POOR_SIGNAL} <= codes:
-                return
+                break
             time.sleep(0.02)
         if thinkgear.RAW not in codes:
             raise BeckonError(_why_no_signal(codes, heard).format(port=self.settings.port))
+        return headset
 
     def _take(self, rows: list[thinkgear.DataRow]) -> list[float]:
         samples = []
@@ -162,7 +181,10 @@ def _why_no_signal(codes: set[int], heard: bool) -> str:
             "Use a MindWave, or set the module to raw output at 57600 baud."
         )
     if codes & {thinkgear.NOT_FOUND, thinkgear.DISCONNECTED, thinkgear.STANDBY}:
-        return tr("The dongle on {port} finds no headset. Switch it on and bring it closer.")
+        return tr(
+            "The dongle on {port} finds no headset. Switch it on and bring it closer. To change "
+            "to another, clear the Headset ID in the expert settings."
+        )
     if heard:
         return tr(
             "What comes from {port} is not a MindWave's signal. Check the port and the model. "

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 POOR_SIGNAL, RAW = 0x02, 0x80
-NOT_FOUND, DISCONNECTED, STANDBY = 0xD1, 0xD2, 0xD4  # from the USB dongle
-CONNECT, DISCONNECT = b"\xc2", b"\xc1"  # to it
+CONNECTED, NOT_FOUND, DISCONNECTED, STANDBY = 0xD0, 0xD1, 0xD2, 0xD4  # from the USB dongle
+CONNECT_TO, DISCONNECT, CONNECT_ANY = b"\xc0", b"\xc1", b"\xc2"  # to it; the first takes an ID
 
 _SYNC = b"\xaa\xaa"
 _MAX_PAYLOAD = 169
