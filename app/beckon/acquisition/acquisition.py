@@ -215,7 +215,7 @@ class Acquisition:
         levels = self._watch.feed(chunk) if self._checking is None else None
         if levels and self.running:
             self._emit(self.running.follow(self.running.engine.judge(levels, self.link.poor)))
-        if levels and (health := levels.health(self.link.stream)) != self._health:
+        if levels and (health := levels.health(self.link.stream, self.link.poor)) != self._health:
             self._health = health
             self._events.append(HealthChanged(health))
             self._note_health()
