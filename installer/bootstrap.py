@@ -95,7 +95,7 @@ def install_packages(packages: list[str]) -> None:
     if not packages:
         return
     install = ["apt-get", "install", "-y", "--no-install-recommends", *packages]
-    if not shutil.which("apt-get"):
+    if sys.platform != "linux" or not shutil.which("apt-get"):
         say(f"install your system's equivalents of these Debian packages: {' '.join(packages)}")
     elif os.geteuid() != 0:
         command = shlex.quote(f"apt-get update && {shlex.join(install)}")

@@ -124,7 +124,7 @@ class Smoke:
             try:
                 wait_until_flashing(before + 1)
                 child = Path(f"/proc/{program.pid}/task/{program.pid}/children").read_text()
-                os.kill(int(child), signal.SIGKILL)
+                os.kill(int(child), signal.Signals["SIGKILL"])  # by name, as Windows has none
                 wait_until_flashing(before + 2)
             finally:
                 program.terminate()
