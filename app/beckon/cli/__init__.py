@@ -86,7 +86,15 @@ def _choose_language(arguments: argparse.Namespace) -> None:
     use_language(ENGLISH if only_json else stored_language(arguments.data))
 
 
+def find_homebrew() -> None:
+    """A start from Finder has a bare PATH, without the folders of espeak-ng and baresip."""
+    folders = [*os.get_exec_path(), "/opt/homebrew/bin", "/usr/local/bin"]
+    os.environ["PATH"] = os.pathsep.join(dict.fromkeys(folders))
+
+
 def main(argv: Sequence[str] | None = None) -> int:
+    if sys.platform == "darwin":
+        find_homebrew()
     if argv is None and len(sys.argv) == 2 and sys.argv[1] in SERVICES:
         import_module(SERVICES[sys.argv[1]]).main()
         return 0

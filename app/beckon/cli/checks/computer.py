@@ -9,6 +9,7 @@ import platform
 import re
 import shlex
 import shutil
+import sys
 import tempfile
 import time
 from contextlib import closing, suppress
@@ -266,7 +267,10 @@ def baresip(request: Request) -> Findings:
             "baresip",
             CheckStatus.WARNING,
             tr("The program baresip was not found. Only calls over SIP need it."),
-            tr("Install the package baresip-core."),
+            {
+                "darwin": tr("Run: brew install baresip"),
+                "win32": tr("The internet phone does not work on Windows. Use a mobile modem."),
+            }.get(sys.platform, tr("Install the package baresip-core.")),
         )
 
 
