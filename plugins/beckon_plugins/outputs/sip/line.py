@@ -6,6 +6,7 @@ import re
 import shutil
 import socket
 import subprocess
+import sys
 import tempfile
 import time
 import wave
@@ -37,8 +38,14 @@ Message = dict[str, Any]
 
 
 def find_program() -> str:
+    if sys.platform == "win32":  # baresip's guard needs a POSIX shell
+        raise BeckonError(tr("The internet phone does not work on Windows. Use a mobile modem."))
     if program := shutil.which("baresip"):
         return program
+    if sys.platform == "darwin":
+        raise BeckonError(
+            tr("Calls need the program baresip, which was not found. Run: brew install baresip")
+        )
     raise BeckonError(
         tr("Calls need the program baresip, which was not found. Install the package baresip-core.")
     )
@@ -250,7 +257,7 @@ class SipLine(Line):
     def dial(self, number: str, speech: bytes | None, give_up: Callable[[], bool]) -> None:
         call = self.call
         self._greeting_s = self._said_at = 0.0
-        self._usual = self._settings.microphone, self._settings.speaker
+        self._usual = self._settings.sound_devices
         if speech:
             self._store(SPEECH, speech)
             self._usual = SPEECH, NO_SPEAKER
@@ -260,7 +267,7 @@ class SipLine(Line):
 
     def answer(self, speech: bytes | None) -> None:
         self._greeting_s = self._store(SPEECH, speech) - TAIL_S if speech else 0.0
-        self._usual, self._said_at = (self._settings.microphone, self._settings.speaker), 0.0
+        self._usual, self._said_at = self._settings.sound_devices, 0.0
         self._devices.clear()  # it may have come in with the devices of the call before
         self._baresip.ask("accept")
 

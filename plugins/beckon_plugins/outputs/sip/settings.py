@@ -2,6 +2,7 @@
 
 import re
 import ssl
+import sys
 from pathlib import Path
 from typing import Any, Literal
 
@@ -81,6 +82,12 @@ class SipSettings(PhoneSettings):
     def transport_parameter(self) -> str:
         return "" if self.transport == "udp" else f";transport={self.transport}"
 
+    @property
+    def sound_devices(self) -> tuple[str, str]:
+        """The microphone and the speaker. A Mac has no ALSA, so there the default is its own."""
+        own = {"alsa,default": "coreaudio,default"} if sys.platform == "darwin" else {}
+        return own.get(self.microphone, self.microphone), own.get(self.speaker, self.speaker)
+
     def account(self) -> str:
         """Given a login but no password, baresip reads the password from its input."""
         transport = self.transport_parameter
@@ -103,7 +110,7 @@ class SipSettings(PhoneSettings):
             "rtp_timeout 60",  # ends a call whose other end has vanished
             f"audio_source {NO_MICROPHONE}",
             f"audio_player {NO_SPEAKER}",
-            f"audio_alert {self.speaker}",
+            f"audio_alert {self.sound_devices[1]}",
             "snd_path .",  # where sndfile puts the sound in which key tones are sought
             f"module_path {modules}",
             *(f"module {name}.so" for name in ["g711", "sndfile", *self.drivers()]),
@@ -120,5 +127,5 @@ class SipSettings(PhoneSettings):
         return lines
 
     def drivers(self) -> list[str]:
-        devices = (self.microphone, self.speaker)
+        devices = self.sound_devices
         return sorted({"aubridge", "aufile", *(device.partition(",")[0] for device in devices)})
