@@ -8,10 +8,10 @@ from beckon.signals import montage
 from beckon.signals.contact import Contact, Electrode, Grade
 from beckon.signals.filters import CausalFilter
 from beckon.signals.montage import Placement
-from beckon.signals.quality import Health, assess
+from beckon.signals.quality import Health, assess, measure
 from beckon.signals.sample_clock import SampleClock
 from beckon.signals.sites import POSITIONS, site_named
-from beckon.signals.stream import Role
+from beckon.signals.stream import Role, Stream
 from made_up import stream_of
 
 TIMES = np.arange(500) / 250
@@ -57,6 +57,14 @@ def test_health_names_each_fault_and_forgives_a_blink():
         Health.NOISY: eeg + rng.normal(0, 200, 500),
     }
     assert assess(np.array(list(cases.values())), stream_of(*"abcde")) == tuple(cases)
+
+
+def test_a_narrow_range_is_railed_by_a_slipped_band_but_not_by_clipped_blinks():
+    eeg = np.random.default_rng(0).normal(0, 10, 500)
+    blinks = sum(900 * np.exp(-(((TIMES - at) / 0.08) ** 2)) for at in (0.5, 1, 1.5))
+    window = np.clip([eeg + blinks, eeg + 900 * np.sin(2 * np.pi * 50 * TIMES)], -725, 725)
+    stream = Stream(250.0, stream_of(*"ab").channels, 725.0)
+    assert measure(window, stream).railed.tolist() == [False, True]
 
 
 @pytest.mark.parametrize(

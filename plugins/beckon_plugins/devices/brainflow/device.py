@@ -117,7 +117,7 @@ class BrainFlow(Device[boards.BrainFlowSettings]):
         atexit.register(self.close)
         driver.prepare()
         self._amplifier.start()
-        self._address = address
+        self._address = address if board_id in boards.BROADCASTS else ""
         return stream
 
     def _in_range(self, board_id: int) -> dict[str, str]:

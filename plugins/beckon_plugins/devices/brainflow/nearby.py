@@ -37,9 +37,9 @@ def by_radio() -> dict[str, str]:
     _heard.clear()
     try:
         # The adapter still has the callbacks of BrainFlow's last board, which has been freed.
-        ble.simpleble_adapter_set_callback_on_scan_start(adapter, _ignore, None)
-        ble.simpleble_adapter_set_callback_on_scan_stop(adapter, _ignore, None)
-        ble.simpleble_adapter_set_callback_on_scan_found(adapter, _note, None)
+        ble.simpleble_adapter_set_callback_on_scan_start(adapter, _IGNORE, None)
+        ble.simpleble_adapter_set_callback_on_scan_stop(adapter, _IGNORE, None)
+        ble.simpleble_adapter_set_callback_on_scan_found(adapter, _ON_FOUND, None)
         ble.simpleble_adapter_scan_start(adapter)
         time.sleep(SCAN_S)
         ble.simpleble_adapter_scan_stop(adapter)
@@ -122,7 +122,6 @@ def _text(getter: Callable[[int], int | None], peripheral: int) -> str:
     return text
 
 
-@ctypes.CFUNCTYPE(None, _HANDLE, _HANDLE, _HANDLE)
 def _note(_adapter: int, peripheral: int, _user: int) -> None:
     ble = _simpleble()
     address = _text(ble.simpleble_peripheral_address, peripheral)
@@ -130,6 +129,6 @@ def _note(_adapter: int, peripheral: int, _user: int) -> None:
     ble.simpleble_peripheral_release_handle(peripheral)
 
 
-@ctypes.CFUNCTYPE(None, _HANDLE, _HANDLE)
-def _ignore(_adapter: int, _user: int) -> None:
-    pass
+# The adapter keeps these after a scan, so they must last as long as the program.
+_ON_FOUND = ctypes.CFUNCTYPE(None, _HANDLE, _HANDLE, _HANDLE)(_note)
+_IGNORE = ctypes.CFUNCTYPE(None, _HANDLE, _HANDLE)(lambda _adapter, _user: None)
