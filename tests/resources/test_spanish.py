@@ -12,6 +12,7 @@ from beckon.cli import main
 from beckon.cli.checks import runner
 from beckon.engine.home.composer import Composer
 from beckon.records.location import stored_language
+from beckon.records.profile import PatientState
 from beckon.sound.voice import synthesise
 from beckon_resources import in_language, language
 from beckon_widgets.parts import button, column, combo, holder, label
@@ -98,7 +99,7 @@ def test_boards_keep_their_shape_so_that_a_calibration_still_suits(name):
         return [
             (b.id, b.cells(), [key.id == "sos" for key in b.keys], len({k.label for k in b.keys}))
             for b in boards.boards
-            if b.id != "speller"
+            if b.id not in ("speller", "signs")  # which hold the language's own letters
         ]
 
     with in_language("es"):
@@ -118,7 +119,7 @@ def test_the_speller_has_every_letter_and_sos_where_it_was():
 
 
 def test_words_are_found_without_accents_and_written_with_them(spanish):
-    composer, speller = Composer({}), common_board("speller")
+    composer, speller = Composer(PatientState()), common_board("speller")
     for letter in "que":
         composer.edit(next(k.action for k in speller.keys if k.label == letter.upper()))
     composer.edit(next(k.action for k in composer.fill(speller).keys if k.label == "qué"))

@@ -9,7 +9,7 @@ from beckon.engine.home.chair import MAX_MISSES
 from beckon.errors import BeckonError
 from beckon.records.profile import MentalLock
 from beckon.session import workflow
-from beckon_resources import tr
+from beckon_resources import tr, trn
 from beckon_widgets.parts import STRETCH, button, card, column, form, holder, label, row
 from beckon_widgets.status import Banner
 from beckon_widgets.theme import Level
@@ -48,8 +48,12 @@ class LockForm(QWidget):
         lock = workspace.patient.profile.home.lock if workspace.patient else None
         obstacle, enrolling = self._obstacle(), connection.running("enrolment")
         if lock:
-            words = tr("A lock is set. It has opened on {successes} of {tries} tries ({rate:.0%}).")
             counts = workspace.home.state.lock
+            words = trn(
+                "A lock is set. It has opened on {successes} of {tries} try ({rate:.0%}).",
+                "A lock is set. It has opened on {successes} of {tries} tries ({rate:.0%}).",
+                counts.tries,
+            )
             rate = counts.successes / max(counts.tries, 1)
             self.state.show_message(
                 Level.GOOD if rate >= 0.5 else Level.WARNING,
