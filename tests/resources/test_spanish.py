@@ -122,7 +122,7 @@ def test_words_are_found_without_accents_and_written_with_them(spanish):
     composer, speller = Composer(PatientState()), common_board("speller")
     for letter in "que":
         composer.edit(next(k.action for k in speller.keys if k.label == letter.upper()))
-    composer.edit(next(k.action for k in composer.fill(speller).keys if k.label == "qué"))
+    composer.edit(next(k.action for k in composer.fill(speller, {}).keys if k.label == "qué"))
     assert composer.text == "qué "
 
 
