@@ -133,7 +133,7 @@ def test_speech_has_a_test_button_and_what_is_spoken_is_learnt(returning):
     returning.connection.ask(lambda acquisition: acquisition.link.device.run_errands(errands))
     wait_until(lambda: returning.workspace.store.state(1).words)
     [report] = returning.seen(ActionCompleted)
-    assert (report.choice.key.action.message, report.outcome.detail) == ("i", "")
+    assert (report.choice.key.action.message, report.outcome.detail) == ("I", "")
 
 
 def test_a_contact_check_is_not_taken_for_a_lost_signal(returning):

@@ -243,8 +243,8 @@ def test_a_missing_site_is_named_before_calibrating(calibrated):
 @pytest.mark.parametrize(
     ("paradigm", "applies"),
     [
-        (Choice(name="single", settings={"repetitions": 40, "rest_s": 5}), True),
-        (Choice(name="single", settings={"gap_ms": 200}), False),
+        (Choice(name="adaptive", settings={"longest_s": 40, "rest_s": 5}), True),
+        (Choice(name="adaptive", settings={"gap_ms": 200}), False),
         (Choice(name="row-column"), False),
         (Choice(name="wink"), False),
         (Choice(name="switch-scan", settings={"trigger": "switch"}), True),
