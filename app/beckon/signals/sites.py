@@ -1,6 +1,7 @@
 """The 10-20 system (with its 10-10 sites), flattened onto a head of radius 1."""
 
 import math
+import re
 
 # From front to back: the row's prefix, and its prefix where it meets the temporal line.
 _ROWS = (("AF", "AF"), ("F", "F"), ("FC", "FT"), ("C", "T"), ("CP", "TP"), ("P", "P"), ("PO", "PO"))
@@ -35,9 +36,28 @@ FRONTAL = ("Fp1", "Fp2", "Fpz", "AF7", "AF8", "AF3", "AF4", "AFz", "F7", "F8")
 """The sites that lie near the eyes, nearest first."""
 
 _SPELLINGS = {name.upper(): name for name in POSITIONS} | _OLD_NAMES
+_EAR = r"[am][12]"
+_ELECTRODE = re.compile(
+    r"(eeg|pol)?[\s.:_-]*"
+    r"(?P<row>fp|af[pf]?|f[fct]?[ct]?|[ct][ct]?p?p?|p?po?o?|oi?|[ni]|cb|[am](?=[12](?![0-9h])))"
+    r"(?P<column>z|(10|[1-9])h?)\.*"
+    rf"([\s:_/-]*\(?({_EAR}([+/&]?({_EAR}|2))?(\)/2)?|ref|[lr][em]|av[egr]?|average|c?ar|ears?)\)?)?",
+    re.IGNORECASE,
+)
 
 
 def site_named(label: str) -> str | None:
     """The site that a label such as `EEG FP1-REF` or `Cz..` stands for."""
     bare = label.strip().upper().removeprefix("EEG").strip(" .:_")
     return _SPELLINGS.get(bare.removesuffix("-REF").removesuffix("-LE"))
+
+
+def electrode_named(label: str) -> str | None:
+    """As `site_named`, but any site of the 10-5 system, and against any usual reference.
+
+    `EEG T3-A1` is T7. A bipolar pair such as `Fp1-F7` is no one site.
+    """
+    if not (found := _ELECTRODE.fullmatch(label.strip())):
+        return None
+    row, column = found["row"].upper().replace("FP", "Fp"), found["column"].lower()
+    return site_named(row + column) or row + column

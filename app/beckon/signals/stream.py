@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from beckon.errors import BeckonError
+from beckon.signals.sites import electrode_named
 from beckon_resources import tr
 
 Floats = NDArray[np.float64]
@@ -51,8 +52,11 @@ class Stream:
         return [channel.name for channel in self.channels]
 
     def rows(self, names: Sequence[str]) -> list[int]:
-        """The row of each name, in any letter case."""
+        """The row of each name, in any letter case. `EEG T3-A1` also finds the site T7."""
         known = {name.casefold(): row for row, name in enumerate(self.names)}
+        for name in names:
+            if name.casefold() not in known and (site := electrode_named(name)) in self.names:
+                known[name.casefold()] = self.names.index(site or "")
         if missing := [name for name in names if name.casefold() not in known]:
             raise BeckonError(
                 tr("The signal has no channel {missing}; it has {present}.").format(
