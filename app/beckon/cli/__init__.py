@@ -107,7 +107,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return int(code or 0)
     except BrokenPipeError:  # the reader, such as `head`, has had enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    except (BeckonError, OSError) as error:
+    except (BeckonError, OSError, MemoryError) as error:
         print(f"beckon: {describe(error)}", file=sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:

@@ -117,6 +117,8 @@ def blaming(path: Path) -> Iterator[None]:
     """Damaged bytes raise errors of a dozen kinds in zipfile, zlib, json and NumPy."""
     try:
         yield
+    except MemoryError as error:
+        raise BeckonError(describe(error)) from error
     except Exception as error:
         words = tr("{path} is not a patient file, or is damaged ({reason}). Export it again.")
         reason = printable(describe(error)[:300].rstrip("."))
