@@ -12,6 +12,7 @@ EXCLUDED_MODULES = [
     "PySide6.QtNetwork",
     "PySide6.QtTest",
     "hf_xet",  # a way of downloading that is not used
+    "mne",  # optional, and would bring matplotlib
     "pkg_resources",
     "readline",  # would link the program to a GPL library
     "setuptools",
