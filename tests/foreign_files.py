@@ -130,6 +130,134 @@ def brainvision(path, data, kind="INT_16", orientation="MULTIPLEXED", encoding="
     return path
 
 
+def edf_of(path, signals, notes=None, bdf=False):
+    """`signals` maps a label to its values at 200 Hz in uV, or to (values, unit[, rate])."""
+    made = []
+    for label, spec in signals.items():
+        values, unit, rate_hz = (*spec, 200)[:3] if isinstance(spec, tuple) else (spec, "uV", 200)
+        top, steps = (2**23 - 1, 1) if bdf and label == "Status" else (32000, 4)
+        ranges = {"physical_range": (-top / steps, top / steps), "digital_range": (-top, top)}
+        make = edfio.BdfSignal if bdf else edfio.EdfSignal
+        made.append(make(values * 1.0, rate_hz, label=label, physical_dimension=unit, **ranges))
+    notes = notes and [edfio.EdfAnnotation(onset, None, text) for onset, text in notes]
+    (edfio.Bdf if bdf else edfio.Edf)(made, annotations=notes).write(path)
+    return path
+
+
+def xdf_of(*streams):
+    """Each stream is (type, nominal rate, labels, times, rows), of texts or else of numbers."""
+
+    def chunk(tag, stream, body):
+        return struct.pack("<BIHI", 4, len(body) + 6, tag, stream) + body
+
+    def packed(value):
+        if isinstance(value, str):
+            return bytes([1, len(value.encode())]) + value.encode()
+        return struct.pack("<d", value)
+
+    parts = []
+    for number, (kind, rate_hz, labels, times, rows) in enumerate(streams, start=1):
+        about = "".join(f"<channel><label>{s}</label><unit>uV</unit></channel>" for s in labels)
+        fields = {"name": f"s{number}", "type": kind, "channel_count": len(rows[0])}
+        fields["channel_format"] = "string" if isinstance(rows[0][0], str) else "double64"
+        fields |= {"nominal_srate": rate_hz, "desc": f"<channels>{about}</channels>"}
+        xml = "".join(f"<{name}>{value}</{name}>" for name, value in fields.items())
+        body = b"".join(
+            struct.pack("<Bd", 8, time) + b"".join(map(packed, row))
+            for time, row in zip(times, rows, strict=True)
+        )
+        parts += [
+            chunk(2, number, f"<info>{xml}</info>".encode()),
+            chunk(3, number, struct.pack("<BI", 4, len(rows)) + body),
+            chunk(6, number, b"<info><sample_count>0</sample_count></info>"),
+        ]
+    return b"XDF:" + b"".join(parts)
+
+
+def brainvision_of(path, signals, spare=0):
+    """`signals` maps a label to its values at 200 Hz. `spare` channels go undeclared."""
+    stored = np.array([*signals.values(), *[np.full(600, 9e4)] * spare], "<f4")
+    path.with_suffix(".eeg").write_bytes(stored.tobytes("F"))
+    header = [
+        "Brain Vision Data Exchange Header File Version 1.0\n[Common Infos]",
+        f"DataFile={path.stem}.eeg\nDataFormat=BINARY\nDataOrientation=MULTIPLEXED",
+        f"NumberOfChannels={len(signals)}\nSamplingInterval=5000",
+        "[Binary Infos]\nBinaryFormat=IEEE_FLOAT_32\n[Channel Infos]",
+        *(f"Ch{n}={label},,1,uV" for n, label in enumerate(signals, start=1)),
+    ]
+    path.write_text("\n".join([*header, ""]))
+    return path
+
+
+def openvibe(data):
+    """Starts at 10 s. Each stimulation is written a row early, with its own date."""
+    names = ["Time:250Hz", "Epoch", *MUSE, "Event Id", "Event Date", "Event Duration"]
+    rows = []
+    for n, _, values, _ in _rows(data, 250):
+        code = MARKS.get(n + 1)
+        event = [33280 + code, f"{10 + (n + 1) / 250:.4f}", 0] if code else [""] * 3
+        rows.append([f"{10 + n / 250:.4f}", n // 32, *values, *event])
+    return _joined([",".join(names)], rows)
+
+
+def unicorn(data):
+    names = [f"EEG {n}" for n in range(1, 9)]
+    names += [f"{sensor} {axis}" for sensor in ("Accelerometer", "Gyroscope") for axis in "XYZ"]
+    names += ["Battery Level", "Counter", "Validation Indicator", "Trigger"]
+    rows = ([*v, *["0.1"] * 6, "93.3", 700 + n, 1, code] for n, _, v, code in _rows(data, 250))
+    return _joined([",".join(names)], rows)
+
+
+def bci2000(path, data):
+    """Its states straddle bytes. StimulusBegin is set before the run, as BCI2000 leaves it."""
+    lines = [
+        "BCI2000V= 1.1 HeaderLen= 1024 SourceCh= 4 StatevectorLen= 3 DataFormat= int16",
+        "[ State Vector Definition ] ",
+        "Running 1 0 0 0\r\nStimulusCode 16 0 0 1\r\nStimulusType 3 0 2 1\r\nStimulusBegin 1 1 2 4",
+        "[ Parameter Definition ] ",
+        "Source:Signal%20Properties int SamplingRate= 250Hz 256Hz 1 % // sample rate",
+        f"Source list ChannelNames= 4 {' '.join(MUSE)} % % % // names",
+        "Source floatlist SourceChOffset= 4 8 8 8 8 0 % % // in A/D units",
+        "Source floatlist SourceChGain= { a b c d } 0.25 0.25muV 2.5e-4mV 0.25 // to muV",
+    ]
+    states = np.where(np.arange(data.shape[1]) < 20, 1 << 20, 1)
+    for at, code in MARKS.items():
+        states[at : at + 16] = 1 | 300 << 1 | (code - 1) << 17 | 1 << 20
+    counts = (4 * data + 8).T.astype("<i2", order="C").view("u1")
+    frames = np.hstack([counts, states.astype("<u4")[:, None].view("u1")[:, :3]])
+    path.write_bytes("\r\n".join([*lines, ""]).encode().ljust(1024) + frames.tobytes())
+    return path
+
+
+def gdf(path, data, unit=b"uV"):
+    """Version 1.25, in records of one second at 200 Hz."""
+    count, records = len(data), data.shape[1] // 200
+    head = b"GDF 1.25" + b"X X".ljust(160) + b"2020010110000000"
+    head += struct.pack("<q44xqIII", 256 * (count + 1), records, 1, 1, count)
+    head += b"".join(f"EEG:{site}".encode().ljust(16) for site in MUSE) + b" " * 80 * count
+    head += unit.ljust(8) * count
+    for form, value in (("<d", -8000), ("<d", 8000), ("<q", -32000), ("<q", 32000)):
+        head += struct.pack(form, value) * count
+    head += b" " * 80 * count + struct.pack("<i", 200) * count + struct.pack("<i", 3) * count
+    body = (4 * data).astype("<i2").reshape(count, records, 200).swapaxes(0, 1).tobytes()
+    events = struct.pack("<4BI3I3H", 1, 200, 0, 0, 3, *(at + 1 for at in MARKS), *MARKS.values())
+    path.write_bytes(head + bytes(32 * count) + body + events)
+    return path
+
+
+def eeglab(path, data, events=None, **changes):
+    """At 200 Hz, with the samples inside unless `samples` names a file of them."""
+    from scipy.io import savemat
+
+    events = events or [(float(code), at + 1.0) for at, code in MARKS.items()]
+    fields = {"nbchan": len(data), "pnts": data.shape[1], "trials": 1, "srate": 200.0}
+    fields["chanlocs"] = np.array([(site,) for site in MUSE], [("labels", "O")])
+    fields["event"] = np.array(events, [("type", "O"), ("latency", "O")])
+    fields["data"] = changes.pop("samples", data.astype("<f4"))
+    savemat(path, fields | changes, appendmat=False)
+    return path
+
+
 def xdf(data, unit="microvolts", without=()):
     """The marker stream comes first, on a clock 5 s behind; the EEG runs 0.2 % fast."""
 
@@ -171,12 +299,13 @@ TEXTS = {
     "muse-lsl": muse_lsl,
     "Mind Monitor": mind_monitor,
     "EmotivPRO CSV": emotiv_csv,
+    "Unicorn": unicorn,
 }
 FORMATS = [*TEXTS, "EDF", "BDF", "EmotivPRO EDF", "BrainVision", "XDF"]
 
 
 def signal_for(name, samples=600):
-    return signal(8 if name.startswith(("OpenBCI", "BrainFlow")) else 4, samples)
+    return signal(8 if name.startswith(("OpenBCI", "BrainFlow", "Unicorn")) else 4, samples)
 
 
 def write(name, folder, samples=600):

@@ -12,7 +12,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "recordings",
         nargs="+",
         metavar="RECORDING",
-        help="a recording; for P300, with an _events.tsv beside it or --target and --nontarget",
+        help="a recording or a BIDS folder; for P300, with an _events.tsv beside each or "
+        "--target and --nontarget",
     )
     recording_flags.add_hints(parser)
     recording_flags.add_labels(parser)
@@ -27,8 +28,12 @@ def run(arguments: argparse.Namespace) -> None:
 
     model, stopping = load_model(arguments.model), Stopping(caution=arguments.caution)
     labelled_for = "p300" if model.header.signal == "p300" else None
-    for name in arguments.recordings:
-        recording = recording_flags.read(Path(name), arguments, labelled_for)
+    recordings = (
+        (given if path == Path(given) else str(path), recording)
+        for given in arguments.recordings
+        for path, recording in recording_flags.read_each(Path(given), arguments, labelled_for)
+    )
+    for name, recording in recordings:
         for line in filter(None, map(_line, decode(model, recording, stopping))):
             if arguments.json:
                 common.print_json(line | {"file": name})

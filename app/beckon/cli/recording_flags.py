@@ -2,9 +2,11 @@
 
 import argparse
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+from beckon_resources import tr
 
 if TYPE_CHECKING:
     from beckon.signals.recording import Recording
@@ -18,7 +20,7 @@ def add_hints(parser: argparse.ArgumentParser) -> None:
         "--unit",
         choices=("uV", "mV", "V"),
         default="",
-        help="the unit of XDF or EDF channels that state none",
+        help="the unit of channels that state none, or one that cannot be right",
     )
 
 
@@ -29,7 +31,7 @@ def add_labels(parser: argparse.ArgumentParser) -> None:
             action="append",
             default=[],
             metavar="MARKER",
-            help=f"a marker of a flash that {meaning}; may be repeated (see: beckon info)",
+            help=f"a marker or trial_type of a flash that {meaning}; repeatable (see: beckon info)",
         )
 
 
@@ -48,6 +50,29 @@ def read(path: Path, arguments: argparse.Namespace, labelled_for: str | None) ->
         require_labels(path, recording, labelled_for)
     print_warnings(path, recording.warnings)
     return recording
+
+
+def read_each(
+    path: Path, arguments: argparse.Namespace, labelled_for: str | None, one_person: bool = False
+) -> Iterator[tuple[Path, "Recording"]]:
+    """A file, or those recordings of a BIDS folder that have the labels."""
+    from beckon.records import bids_folder
+    from beckon.records.reading import UnlabelledError
+
+    if not path.is_dir():
+        yield path, read(path, arguments, labelled_for)
+        return
+    paths = (bids_folder.one_persons if one_person else bids_folder.recordings_in)(path)
+    unlabelled = {}
+    for each in paths:
+        try:
+            yield each, read(each, arguments, labelled_for)
+        except UnlabelledError as error:
+            unlabelled[each] = error
+    if len(unlabelled) == len(paths):
+        raise unlabelled[paths[0]]
+    for each in unlabelled:
+        print_warnings(each, [tr("It lacks the labels, and is left out.")])
 
 
 def replay_settings(arguments: argparse.Namespace) -> dict[str, Any]:

@@ -14,7 +14,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         type=Path,
         metavar="RECORDING",
-        help="a recording, labelled by an _events.tsv beside it or by --target and --nontarget",
+        help="a recording or one person's BIDS folder, labelled by an _events.tsv beside each "
+        "or by --target and --nontarget",
     )
     parser.add_argument(
         "--out", type=Path, required=True, metavar="MODEL", help="the file to write"
@@ -32,12 +33,16 @@ def run(arguments: argparse.Namespace) -> None:
     from beckon.settings import Choice
 
     signal_named(arguments.kind)
-    _check_paths(arguments.recordings, arguments.out)
+    _check_out(arguments.out)
     channels = [name.strip() for name in arguments.channels.split(",") if name.strip()]
-    recordings = [
-        recording_flags.read(path, arguments, labelled_for=arguments.kind)
+    found = [
+        each
         for path in arguments.recordings
+        for each in recording_flags.read_each(path, arguments, arguments.kind, one_person=True)
     ]
+    if len({path.resolve() for path, _ in found}) < len(found):
+        raise BeckonError("A recording is named twice, which would spoil the cross-validation.")
+    recordings = [recording for _, recording in found]
     model = train(prepare(arguments.kind, recordings, channels), Choice(name=arguments.method))
     model.save(arguments.out)
     header, result = model.header, model.header.result
@@ -58,9 +63,7 @@ def run(arguments: argparse.Namespace) -> None:
         print(f"Cross-validated on {header.source} signal: {figures}.")
 
 
-def _check_paths(recordings: list[Path], out: Path) -> None:
-    if len({path.resolve() for path in recordings}) < len(recordings):
-        raise BeckonError("A recording is named twice, which would spoil the cross-validation.")
+def _check_out(out: Path) -> None:
     if out.is_file() and out.stat().st_size:
         with out.open("rb") as file:
             start = file.read(40)

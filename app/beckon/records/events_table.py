@@ -1,13 +1,13 @@
 """The BIDS events table beside a recording."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
 from beckon.boards.board import MAX_KEYS
-from beckon.records.text_table import TableLine, read_table
+from beckon.records.text_table import TableLine, TextFile, read_table
 from beckon.signals.recording import Flash, Span
 from beckon_resources import tr
 
@@ -47,6 +47,7 @@ class Row:
     outcome: str = ""
     angle_deg: float | None = None
     vertical_deg: float | None = None
+    value: str = ""  # other laboratories' code for the event; Beckon writes none
 
     @classmethod
     def of_flash(cls, flash: Flash) -> Self:
@@ -83,10 +84,20 @@ def path_beside(recording: Path) -> Path:
     return recording.with_name(recording.stem.removesuffix("_eeg") + "_events.tsv")
 
 
-def read_rows(path: Path) -> list[Row]:
-    """In time order."""
-    rows = map(_row, read_table(path, required=("onset", "trial_type")))
+def read_rows(path: Path, flash_types: Collection[str] = ()) -> list[Row]:
+    """In time order. `flash_types` are further trial types that the user has called flashes."""
+    coded = TextFile(path).find_header(("onset", "value"))
+    lines = read_table(path, required=("onset", "value" if coded else "trial_type"))
+    rows = filter(None, (_row(line, flash_types) for line in lines))
     return sorted(rows, key=lambda row: row.onset)
+
+
+def trial_type(text: str) -> str:
+    return re.sub(r"^non[\s_-]target$", "nontarget", text.casefold())
+
+
+def is_flash(row: Row) -> bool:
+    return row.trial_type in _LABELS
 
 
 def flashes_of(rows: Sequence[Row]) -> tuple[Flash, ...]:
@@ -127,15 +138,17 @@ def recover(path: Path) -> None:
             file.truncate(file.read().rfind(b"\n") + 1)
 
 
-def _row(line: TableLine) -> Row:
+def _row(line: TableLine, flash_types: Collection[str]) -> Row | None:
+    """None for one of the rows that BIDS allows to say nothing."""
     onset, duration = line.decimal("onset"), line.decimal("duration") or 0.0
     if onset is None:
         raise line.error(tr("onset is missing"))
-    kind = re.sub(r"^non[\s_-]target$", "nontarget", line.text("trial_type").casefold())
+    kind, items = trial_type(line.text("trial_type") or line.text("value")), _items(line)
+    if not kind and not items and "n/a" in (line.cells.get("trial_type"), line.cells.get("value")):
+        return None
     if not kind:
         raise line.error(tr("trial_type is missing"))
-    items = _items(line)
-    if items and kind not in (*_LABELS, *_BOOKKEEPING):
+    if items and kind not in (*_LABELS, *_BOOKKEEPING, *flash_types):
         raise line.error(tr("{column} is {value!r}, not target, nontarget or flash"), "trial_type")
     return Row(
         onset=onset,
@@ -149,6 +162,7 @@ def _row(line: TableLine) -> Row:
         outcome=line.text("outcome"),
         angle_deg=line.decimal("angle_deg"),
         vertical_deg=line.decimal("vertical_deg"),
+        value=line.text("value"),
     )
 
 

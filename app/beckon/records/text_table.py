@@ -104,6 +104,11 @@ class TextFile:
                     return TableHeader(delimiter, number, names)
         return None
 
+    def labels(self, header: TableHeader) -> list[str]:
+        """The names of its columns as they are written."""
+        cells = self.head[header.number - 1].split(header.delimiter)
+        return [cell.strip().strip('\ufeff"').strip() for cell in cells[: len(header.names)]]
+
     def column(self, header: TableHeader, name: str) -> int:
         if header.names.count(name) > 1:
             raise TableLine(self.path, header.number, {}).error(
@@ -157,6 +162,11 @@ def refuse_over(path: Path, size: int, limit: int) -> None:
     if size > limit:
         words = tr("{path} is over the limit of {limit:g} GB. Split it into shorter parts.")
         raise BeckonError(words.format(path=path, limit=limit / 2**30))
+
+
+def decoded(content: bytes) -> str:
+    """A piece of text from within a binary file: UTF-8, or else a Western code page."""
+    return content.decode("utf-8", _OR_LEGACY)
 
 
 def column_name(cell: str) -> str:

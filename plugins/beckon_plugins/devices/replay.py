@@ -1,6 +1,7 @@
 """A recording, played as if it were an amplifier."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -29,8 +30,8 @@ class ReplaySettings(Settings):
     recording: str = Field(
         "",
         title="Recording",
-        description="EDF, BDF, XDF, BrainVision (.vhdr), or the text that OpenBCI GUI, BrainFlow, "
-        "muse-lsl, Mind Monitor or EmotivPRO saves.",
+        description="EDF, BDF, XDF, BrainVision (.vhdr), EEGLAB, FIF, GDF, BCI2000, or the text "
+        "that a headset's program saves.",
         json_schema_extra={"format": "file-path"},
     )
     board_id: str = Field(
@@ -55,7 +56,7 @@ class ReplaySettings(Settings):
     unit: str = Field(
         "",
         title="Unit",
-        description="Only for XDF or EDF channels that state none: uV, mV or V.",
+        description="Only for channels that state none, or a wrong one: uV, mV or V.",
         json_schema_extra={"suggest": True, "expert": True},
     )
 
@@ -90,7 +91,9 @@ class Replay(Device[ReplaySettings]):
         if field not in ("targets", "nontargets") or not self.settings.recording.strip():
             return ()
         # Unlabelled, since what is ticked so far may be incomplete or belong to another file.
-        counts = count_markers(self._read_file().markers)
+        recording = self._read_file()
+        counts = Counter(span.kind for span in recording.spans)  # its table's own trial types
+        counts.update(count_markers(recording.markers))
         return [Suggestion(text, f"{text} ({count})") for text, count in counts.items()]
 
     def _loaded(self) -> Recording:

@@ -42,7 +42,7 @@ def assert_whole(recording, name):
 
 def without_samples(text, first, end):
     lines = text.splitlines(keepends=True)
-    samples = [n for n, line in enumerate(lines) if line[0].isdigit() and ",,,,,," not in line]
+    samples = [n for n, line in enumerate(lines) if re.match(r"-?\d(?!.*,,,,,,)", line)]
     return "".join(lines[: samples[first]] + lines[samples[end] :])
 
 
@@ -77,7 +77,9 @@ def test_every_format_is_recognised_by_content(tmp_path, name):
     rates = {"muse-lsl": 256, "Mind Monitor": 256, "EmotivPRO CSV": 128, "EmotivPRO EDF": 120}
     assert recording.stream.rate_hz == (rates | {"EDF": 200, "BDF": 200}).get(name, 250)
     first = "EXG Channel 0" if len(signal_for(name)) == 8 else "TP9"  # no site is guessed
-    assert recording.stream.names[0] == ("AF3" if name == "EmotivPRO CSV" else first)
+    assert recording.stream.names[0] == {"EmotivPRO CSV": "AF3", "Unicorn": "EEG 1"}.get(
+        name, first
+    )
 
 
 def in_german(text):
@@ -291,13 +293,13 @@ def test_real_brainvision_agrees_with_mne():
         ("=a.eeg", "=../a.eeg", "only a file beside it"),
         ("=a.eeg", "=C:\\data\\a.eeg", "only a file beside it"),
         ("=a.vmrk", "={folder}/a.vmrk", "only a file beside it"),
-        ("=a.eeg", "=b.eeg", "'b.eeg', which is not beside it"),
+        ("=a.eeg", "=b.dat", "'b.dat', which is not beside it"),
         ("DataPoints=600", "DataPoints=99999999999", "over the limit"),
         ("Channels=4", "Channels=999999999", "the limit is 1024"),
         ("Channels=4", "Channels=3", "NumberOfChannels is '3'"),
         ("0.25,µV", "0,25,µV", "Ch1 is"),
         ("=4000", "=4,000", "SamplingInterval is"),
-        ("=BINARY", "=ASCII", "Export it as BINARY"),
+        ("=BINARY", "=OTHER", "Export it as BINARY"),
     ],
 )
 def test_a_bad_brainvision_header_is_refused(tmp_path, old, new, message):

@@ -95,7 +95,7 @@ def test_a_truncated_table_gives_its_whole_rows_with_a_warning(edf):
     edf.with_name("a_events.tsv").write_text(TABLE[: TABLE.index("nontarget") + 6])
     recording = read_recording(edf)
     assert (recording.flashes, recording.spans) == (FLASHES[:1], ())
-    assert "a_events.tsv ends in mid-line" in recording.warnings[0]
+    assert "a_events.tsv ends in mid-line" in recording.warnings[-1]
 
 
 def test_a_table_labels_any_format_unless_markers_are_named(tmp_path):

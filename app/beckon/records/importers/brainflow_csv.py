@@ -3,15 +3,10 @@
 from typing import Any
 
 from beckon.errors import BeckonError
-from beckon.records.importers import gaps
+from beckon.records.importers import codes, gaps
 from beckon.records.importers.columns import Columns, first_numbers
-from beckon.records.importers.imported import (
-    Hints,
-    Imported,
-    channel_labelled,
-    markers_in,
-    unnamed_channels,
-)
+from beckon.records.importers.imported import Hints, Imported, unnamed_channels
+from beckon.records.importers.inputs import channels_labelled
 from beckon.records.text_table import TableHeader, TextFile
 from beckon.signals.brainflow_library import load_brainflow
 from beckon_resources import tr
@@ -22,6 +17,16 @@ _UNIX_S = (1e8, 1e11)
 
 
 def recognises(text: TextFile) -> bool:
+    """Bare numbers, with a Unix time among them and no names above."""
+    if not has_numbers(text):
+        return False
+    header, row = _first_row(text)
+    above = next((line for line in text.head[: header.number][::-1] if line.strip()), "")
+    names = [cell for cell in above.split(header.delimiter) if any(map(str.isalpha, cell))]
+    return 2 * len(names) <= len(row) and any(_UNIX_S[0] < value < _UNIX_S[1] for value in row)
+
+
+def has_numbers(text: TextFile) -> bool:
     return first_numbers(text, FEWEST_COLUMNS) is not None
 
 
@@ -50,7 +55,7 @@ def read(text: TextFile, hints: Hints) -> Imported:
     values = table.read(
         [clock, board["marker_channel"], board["package_num_channel"], *board["eeg_channels"]]
     )
-    (stamps, codes, counter), data = values[:3], values[3:]
+    (stamps, marked, counter), data = values[:3], values[3:]
     if len(stamps) > 2 * rate_hz:
         measured = gaps.rows_a_second(stamps, rate_hz)
         if not 0.7 < measured / rate_hz < 1.4:
@@ -60,15 +65,17 @@ def read(text: TextFile, hints: Hints) -> Imported:
                     "Check the board id."
                 ).format(measured=measured, id=hints.board_id, rate=rate_hz)
             )
-    if period := _COUNTER_PERIODS.get(hints.board_id):
+    period = _COUNTER_PERIODS.get(hints.board_id)
+    gaps.checked_rate(stamps, rate_hz, table.warnings, (counter, period) if period else None, 1.0)
+    if period:
         missing = gaps.by_counter(counter, period, rate_hz, stamps)
     else:
         missing = gaps.by_clock(stamps, rate_hz)
     names = board.get("eeg_names", "").split(",")
     # BrainFlow's sites for a Cyton are only a default: its leads go anywhere.
     named = len(names) == len(data) and not board["name"].startswith("Cyton")
-    channels = list(map(channel_labelled, names)) if named else unnamed_channels(len(data))
-    markers = markers_in(codes, rate_hz)
+    channels = channels_labelled(names) if named else unnamed_channels(len(data))
+    markers = codes.markers_in(marked, rate_hz, "Marker", table.warnings)
     return Imported("BrainFlow CSV", rate_hz, channels, data, markers, table.warnings, missing)
 
 

@@ -2,6 +2,7 @@
 
 import re
 from contextlib import suppress
+from functools import partial
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
@@ -10,16 +11,16 @@ from numpy.typing import NDArray
 
 from beckon.errors import BeckonError
 from beckon.records import text_table
+from beckon.records.importers import through_mne
 from beckon.records.importers.imported import (
     MAX_BINARY_BYTES,
     MAX_CHANNELS,
     Hints,
     Imported,
-    channel_labelled,
     cut_short,
-    left_out,
-    microvolts_in,
+    paused,
 )
+from beckon.records.importers.inputs import Input, assemble
 from beckon.records.text_table import TextFile, refuse_over
 from beckon.signals.recording import Marker
 from beckon_resources import tr
@@ -38,7 +39,7 @@ def read(text: TextFile, hints: Hints) -> Imported:
     entries = _entries(text)
     if "numberofchannels" not in entries and "markerfile" not in entries:
         raise BeckonError(tr("It is not a whole BrainVision header. Choose the .vhdr file."))
-    _one_of(entries, "DataFormat", ("binary",))
+    is_text = _one_of(entries, "DataFormat", ("binary", "ascii")) == "ascii"
     _one_of(entries, "DataType", ("timedomain",), default="timedomain")
     count = _number(entries.get("numberofchannels", ""), "NumberOfChannels")
     if not count.is_integer() or not 1 <= count <= MAX_CHANNELS:
@@ -47,27 +48,25 @@ def read(text: TextFile, hints: Hints) -> Imported:
     if f"ch{int(count) + 1}" in entries:
         raise _bad("NumberOfChannels", entries["numberofchannels"])
     rate_hz = 1e6 / _number(entries.get("samplinginterval", ""), "SamplingInterval")
-    stored, warnings = _samples(text.path, entries, int(count))
-    rows, scales, channels, others = [], [], [], []
+    warnings = text.warnings()
+    if not (path := _beside(text.path, entries.get("datafile", ""), warnings)):
+        words = tr("Its samples are in {name!r}, which is not beside it. Copy that file there.")
+        raise BeckonError(words.format(name=entries.get("datafile", "")[:80]))
+    if is_text:
+        stored = _text_samples(path, entries, int(count))
+    else:
+        stored, about_samples = _samples(text.path, path, entries, int(count))
+        warnings = about_samples + warnings
+    inputs = []
     for row in range(int(count)):
         key = f"Ch{row + 1}"
         name, _, resolution, unit, *_ = [*_fields(entries.get(key.casefold(), "")), "", "", ""]
         if not name or unit[:1].isdigit():  # a decimal comma has split the resolution in two
             raise _bad(key, entries.get(key.casefold(), ""))
-        if scale := microvolts_in(unit or "uV"):
-            rows.append(row)
-            scales.append(scale * _number(resolution or "1", key))
-            channels.append(channel_labelled(name))
-        else:
-            others.append(name)
-    if not rows:
-        raise BeckonError(tr("It has no channel in a unit of volts. Check its Ch lines."))
-    data = np.empty((len(rows), stored.shape[1]))
-    for target, row, scale in zip(data, rows, scales, strict=True):
-        np.multiply(stored[row], scale, out=target, dtype=np.float64)
-    warnings += left_out(others) + text.warnings()
+        values = partial(np.multiply, stored[row], _number(resolution or "1", key), dtype=float)
+        inputs.append(Input(name, unit or "uV", rate_hz, values))
     markers = _markers(text.path, entries, rate_hz, warnings)
-    return Imported("BrainVision", rate_hz, channels, data, markers, warnings)
+    return assemble("BrainVision", inputs, hints, markers, warnings)
 
 
 def _entries(text: TextFile) -> Entries:
@@ -86,16 +85,32 @@ def _entries(text: TextFile) -> Entries:
     return entries
 
 
-def _samples(header: Path, entries: Entries, count: int) -> tuple[NDArray[Any], list[str]]:
+def _text_samples(path: Path, entries: Entries, count: int) -> NDArray[Any]:
+    _one_of(entries, "DataOrientation", ("multiplexed",))
+    _one_of(entries, "SkipColumns", ("0",), default="0")
+    sign = _one_of(entries, "DecimalSymbol", (".", ","), default=".")
+    if not re.fullmatch("[0-9]{1,3}", skipped := entries.get("skiplines", "0")):
+        raise _bad("SkipLines", skipped)
+    refuse_over(path, path.stat().st_size, MAX_BINARY_BYTES)
+    return through_mne.text_samples(path, count, int(skipped), sign)
+
+
+def _samples(
+    header: Path, path: Path, entries: Entries, count: int
+) -> tuple[NDArray[Any], list[str]]:
     """(channels, samples) as stored, and any warning."""
     order = ">" if entries.get("usebigendianorder", "").casefold() == "yes" else "<"
     kind = np.dtype(order + _TYPES[_one_of(entries, "BinaryFormat", tuple(_TYPES))])
     orientation = _one_of(entries, "DataOrientation", ("multiplexed", "vectorized"))
-    if not (path := _beside(header, entries.get("datafile", ""))):
-        words = tr("Its samples are in {name!r}, which is not beside it. Copy that file there.")
-        raise BeckonError(words.format(name=entries.get("datafile", "")[:80]))
     claimed = int(_number(entries["datapoints"], "DataPoints")) if "datapoints" in entries else 0
-    size, sample_bytes = path.stat().st_size, count * kind.itemsize
+    size = path.stat().st_size
+    # A V-Amp's .ahdr does not declare its last channel. Where there is a length, that decides.
+    names = (header.name.casefold(), entries.get("markerfile", "").casefold())
+    spare = any(name.endswith((".ahdr", ".amrk")) for name in names)
+    if claimed and size / (claimed * kind.itemsize) in (count, count + 1):
+        spare = size > claimed * count * kind.itemsize
+    count += spare
+    sample_bytes = count * kind.itemsize
     refuse_over(path, max(size, claimed * sample_bytes), MAX_BINARY_BYTES)
     samples, torn = divmod(size, sample_bytes)
     warnings = [cut_short()] if torn or samples < claimed else []
@@ -121,12 +136,12 @@ def _samples(header: Path, entries: Entries, count: int) -> tuple[NDArray[Any], 
 def _markers(header: Path, entries: Entries, rate_hz: float, warnings: list[str]) -> list[Marker]:
     if not (name := entries.get("markerfile")):
         return []
-    if not (path := _beside(header, name)):
+    if not (path := _beside(header, name, warnings)):
         warnings.append(
             tr("Its markers are in {name!r}, which is not beside it.").format(name=name[:80])
         )
         return []
-    text, markers = TextFile(path), []
+    text, markers, pauses = TextFile(path), [], 0
     lines = [(key, value) for key, value in _entries(text).items() if re.fullmatch(r"mk\d+", key)]
     if not lines:
         warnings.append(tr("{name} lists no markers.").format(name=path.name))
@@ -140,13 +155,12 @@ def _markers(header: Path, entries: Entries, rate_hz: float, warnings: list[str]
         onset = (int(position) - 1) / rate_hz
         if kind.casefold() != "new segment" or onset > 0:
             markers.append(Marker(onset, description or kind))
-    if pauses := sum(marker.text.casefold() == "new segment" for marker in markers):
-        words = tr("Pauses in the recording, across which the signal is joined: {n}.")
-        warnings.append(words.format(n=pauses))
+            pauses += kind.casefold() == "new segment"
+    warnings += paused(pauses)
     return markers
 
 
-def _beside(header: Path, name: str) -> Path | None:
+def _beside(header: Path, name: str, warnings: list[str]) -> Path | None:
     """Only a file beside the header, so that a header from elsewhere cannot reach any other."""
     name = name.replace("$b", header.stem)
     if PureWindowsPath(name).name != name or not name.isprintable():
@@ -154,10 +168,23 @@ def _beside(header: Path, name: str) -> Path | None:
         raise BeckonError(words.format(name=name[:80]))
     if not name:
         return None
-    # Names are copied between systems that do and do not mind letter case.
-    alike = (path for path in header.parent.iterdir() if path.name.casefold() == name.casefold())
-    path = header.parent / name
-    found = path if path.is_file() else next(alike, None)
+    # Renaming the three files leaves their old names in the header.
+    own = header.stem + Path(name).suffix
+    found, renamed = _file_named(header.parent, name), _file_named(header.parent, own)
+    if renamed and renamed != header and not found:
+        words = tr("It names {name!r}, which is missing, so {own!r} is read.")
+        warnings.append(words.format(name=name[:80], own=renamed.name))
+        return renamed
+    if found and renamed and not found.samefile(renamed):
+        words = tr("It names {name!r}, which is read, though {own!r} is beside it too.")
+        warnings.append(words.format(name=name[:80], own=renamed.name))
+    return found
+
+
+def _file_named(folder: Path, name: str) -> Path | None:
+    """Names are copied between systems that do and do not mind letter case."""
+    alike = (path for path in folder.iterdir() if path.name.casefold() == name.casefold())
+    found = folder / name if (folder / name).is_file() else next(alike, None)
     return found if found and found.is_file() else None
 
 
@@ -176,10 +203,10 @@ def _one_of(entries: Entries, key: str, allowed: tuple[str, ...], default: str =
 
 
 def _number(value: str, key: str) -> float:
-    """Above 0, with no comma: 1,000 could be either of two numbers."""
+    """Above 0. A comma is its decimal sign, except in 1,000, which could be either number."""
     with suppress(ValueError):
-        if 0 < float(value) < np.inf:
-            return float(value)
+        if 0 < (number := float(re.sub(r",(?!\d{3}$)", ".", value))) < np.inf:
+            return number
     raise _bad(key, value)
 
 

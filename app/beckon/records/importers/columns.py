@@ -29,7 +29,7 @@ class Columns:
         """Those of these columns that the file has."""
         return [self.text.column(self.header, name) for name in names if name in self.header.names]
 
-    def whole_rows(self, least: int) -> Rows:
+    def whole_rows(self, least: int, growing: bool = False) -> Rows:
         """Only the last row may have fewer than `least` cells, and it is left out."""
         short = 0
         for number, cells in self.text.rows(self.header):
@@ -39,10 +39,21 @@ class Columns:
             if len(cells) < least:
                 short = number
             else:
+                if growing and "".join(cells[least:]).strip():
+                    least = min(len(cells), len(self.header.names))
                 yield number, cells
         self.warnings += self.text.warnings()
         if short and not self.warnings:
             self.warnings.append(tr("Line {n} is incomplete, and is left out.").format(n=short))
+
+    def padded_rows(self, least: int, growing: bool = False) -> Rows:
+        """With empty cells for those past `least` that a row lacks.
+
+        If `growing`, a cell that one row has must be in all that follow.
+        """
+        width = len(self.header.names)
+        for number, cells in self.whole_rows(least, growing):
+            yield number, cells + [""] * (width - len(cells))
 
     def read(self, columns: Sequence[int], rows: Rows | None = None) -> Floats:
         """Two or more columns, as (columns, rows), with NaN for an empty cell."""

@@ -10,6 +10,9 @@ SHORTEST_S = 0.04  # that a clock can show; one Muse packet lasts 0.047 s
 LONGEST_S = 60.0
 CATCH_UP_S = 2.0  # samples that were only held up have arrived within this time
 DRIFT_S = 0.01  # the most that an amplifier's clock strays in that time
+RATE_TOLERANCE = 0.015  # clocks differ by a tenth of this; 250 Hz and 256 Hz by more
+LOST_UNSEEN = 0.1  # the share of samples that a headset may lose without a trace
+USUAL_RATES_HZ = (100, 125, 128, 160, 200, 220, 250, 256, 300, 500, 512, 1000, 1024, 2000, 2048)
 
 
 def by_counter(counter: Floats, period: int, rate_hz: float, stamps: Floats | None) -> Floats:
@@ -68,6 +71,64 @@ def rows_a_second(stamps: Floats, nominal_hz: float) -> float:
     if not seconds > 0:
         raise _out_of_order()
     return apart / seconds
+
+
+def checked_rate(
+    stamps: Floats | None,
+    stated_hz: float,
+    warnings: list[str],
+    counter: tuple[Floats, int] | None = None,
+    trusted: float = 0.0,
+) -> float:
+    """The stated rate, unless the times contradict it by more than the share `trusted`.
+
+    Any contradiction gives a warning. `counter` is a column that counts samples, and its period.
+    """
+    stated_hz = stated_hz if 0 < stated_hz < np.inf else 0.0
+    counted = np.zeros(0 if stamps is None else len(stamps))
+    if counter:
+        counted = by_counter(*counter, stated_hz, None)
+    if stamps is None or not (measured := _measured_rates(stamps, counted)):
+        return stated_hz
+    *rates, doubt = measured
+    if min(rates) / (1 + doubt) <= stated_hz <= max(rates) * (1 + doubt):
+        return stated_hz
+    nearest = min(USUAL_RATES_HZ, key=lambda usual: abs(usual - rates[0]))
+    is_usual = abs(nearest / rates[0] - 1) < max(doubt - RATE_TOLERANCE, 0.003)
+    measured_hz = float(nearest) if is_usual else round(rates[0], 2)
+    used = stated_hz if abs(measured_hz - stated_hz) < trusted * stated_hz else measured_hz
+    words = tr(
+        "Its rate should be {stated:g} Hz, but its times give {measured:g}. {used:g} is used."
+    )
+    if not stated_hz:
+        words = tr("It states no rate. Its times give {measured:g} Hz, which is used.")
+    warnings.append(words.format(stated=stated_hz, measured=measured_hz, used=used))
+    return used
+
+
+def _measured_rates(stamps: Floats, counted: Floats) -> tuple[float, float, float] | None:
+    """The rate if long steps are losses, the rate if they are delays, and the share of doubt."""
+    steps, samples = np.diff(stamps), 1 + counted[:-1]
+    running = np.abs(steps) <= CATCH_UP_S  # not a pause, and not NaN
+    steps, samples = steps[running], samples[running]
+    if len(steps) < 2 or steps.sum() <= 0:
+        return None
+    # Half of the time passes in steps this long: a sample's, or a burst's.
+    ordered = np.sort(steps[steps > 0])
+    usual = ordered[np.searchsorted(np.cumsum(ordered), ordered.sum() / 2)]
+    steady = steps <= max(2.5 * usual, SHORTEST_S)
+    times, index = np.cumsum(steps[steady]), np.cumsum(samples[steady])
+    index -= index.mean()
+    if not index @ times > 0:
+        return None
+    doubt = RATE_TOLERANCE + 2 * np.abs(steps[steady]).max() / steps.sum()
+    return float(index @ index / (index @ times)), float(len(steps) / steps.sum()), float(doubt)
+
+
+def placed(times: Floats, stamps: Floats, rate_hz: float) -> Floats:
+    """Onsets among the samples, whose true rate is never quite the nominal one."""
+    beyond = times - np.clip(times, stamps[0], stamps[-1])
+    return np.asarray(np.interp(times, stamps, np.arange(len(stamps))) / rate_hz + beyond)
 
 
 def bounded(missing: Floats, rate_hz: float) -> tuple[Floats, list[str]]:

@@ -41,6 +41,7 @@ def read(text: TextFile, hints: Hints) -> Imported:
                 "recording interval to Constant, and record again."
             ).format(measured=measured)
         )
+    gaps.checked_rate(stamps, RATE_HZ, table.warnings, trusted=1.0)
     channels = [*map(Channel, SITES), *(Channel("AUX_RIGHT", Role.AUX) for _ in aux)]
     missing = gaps.by_clock(stamps, RATE_HZ)
     return Imported(

@@ -1,4 +1,4 @@
-"""The text file of OpenBCI GUI, from the 2017 layout to version 6."""
+"""The text file of OpenBCI GUI, from its first layout to version 6."""
 
 import re
 from dataclasses import replace
@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from beckon.errors import BeckonError
-from beckon.records.importers import gaps
+from beckon.records.importers import codes, gaps
 from beckon.records.importers.columns import Columns, first_numbers
-from beckon.records.importers.imported import Hints, Imported, markers_in, unnamed_channels
+from beckon.records.importers.imported import Hints, Imported, unnamed_channels
 from beckon.records.text_table import TextFile
 from beckon.signals.stream import Floats
 from beckon_resources import tr
@@ -38,12 +38,16 @@ def read(text: TextFile, hints: Hints) -> Imported:
         values = values[:, 1:]
     counter, data, rest = values[0], values[1 : len(signal)], values[len(signal) :]
     stamps = np.where(rest[0] > _UNIX_MS, rest[0] / 1000, rest[0]) if extra else None
+    counted = (counter, 256) if len(data) > 4 else None
+    rate_hz = gaps.checked_rate(stamps, rate_hz, table.warnings, counted, gaps.LOST_UNSEEN)
     missing: Floats | None
-    if len(data) > 4:
+    if counted:
         missing = gaps.by_counter(counter, 256, rate_hz, stamps)
     else:  # a Ganglion numbers its packets, not its samples
         missing = None if stamps is None else gaps.by_clock(stamps, rate_hz)
-    markers = markers_in(rest[1], rate_hz) if len(extra) == 2 else []
+    markers = (
+        codes.markers_in(rest[1], rate_hz, "Marker", table.warnings) if len(extra) == 2 else []
+    )
     channels = unnamed_channels(len(data))
     return Imported("OpenBCI GUI text", rate_hz, channels, data, markers, table.warnings, missing)
 
@@ -77,8 +81,11 @@ def _by_place(text: TextFile) -> Layout:
     if not (first := first_numbers(text, least=5)):
         raise BeckonError(tr("It holds no samples. Check that the whole file was copied."))
     header, row = first
-    # The oldest files give no count: a counter, the channels, 3 more values and the time of day.
-    count = _stated(text, r"number\s+of\s+channels") or len(row) - 5
+    # The oldest give no count: a counter, the channels, up to 3 more values, and perhaps times.
+    times = (at for at, value in enumerate(row) if value > _UNIX_S)
+    values = int(np.flatnonzero(np.isfinite(row[: next(times, len(row))])).max(initial=0))
+    fitting = (each for each in COUNTS if 0 <= values - each <= 3)
+    count = _stated(text, r"number\s+of\s+channels") or next(fitting, 0)
     if count not in COUNTS or len(row) <= count:
         raise _unknown_layout()
     table = Columns(text, header)

@@ -2,7 +2,11 @@
 
 import io
 import logging
+import re
+import sys
 from collections import Counter
+from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -11,23 +15,20 @@ from xml.etree import ElementTree
 import numpy as np
 
 from beckon.errors import BeckonError
-from beckon.records.importers import gaps
-from beckon.records.importers.imported import (
-    MAX_CHANNELS,
-    Hints,
-    Imported,
-    channel_labelled,
-    cut_short,
-    left_out,
-    microvolts_in,
-)
+from beckon.records.importers import codes, gaps
+from beckon.records.importers.imported import MAX_CHANNELS, Hints, Imported, cut_short
+from beckon.records.importers.inputs import Input, assemble
+from beckon.records.importers.xdf_markers import FEWEST_HELD_HZ, events_of
 from beckon.signals.recording import Marker
+from beckon.signals.sites import electrode_named
 from beckon.signals.stream import Floats
 from beckon_resources import tr
 
 _MAGIC = b"XDF:"
 _STREAM_HEADER, _SAMPLES, _CLOCK_OFFSET, _FOOTER = 2, 3, 4, 6
-_NO_UNIT = ("", "none", "unknown", "n/a")
+_EXPONENTS = {"0": "V", "-3": "mV", "-6": "uV", "-9": "nV"}  # as MNE-LSL writes units
+_ABOUT_EEG = re.compile(r"qual|imped|contact|power|band|fft|spectr", re.IGNORECASE)
+_RATE_WITH_COMMA = re.compile(rb"(<nominal_srate>\s*\d+),")
 
 Tree = dict[str, Any]
 """pyxdf's form of XML, in which every child is a list."""
@@ -40,46 +41,42 @@ def recognises(start: bytes) -> bool:
 def read(path: Path, hints: Hints) -> Imported:
     streams, warnings = _load(path)
     eeg = _eeg_stream(streams, warnings)
-    rate_hz, series = _rate(eeg), eeg["time_series"]
-    described = _child(_child(eeg["info"], "desc"), "channels").get("channel", [])
-    if len(described) != series.shape[1]:  # then no label is sure to be its channel's
-        described = [{}] * series.shape[1]
-    rows, scales, channels, others, unitless = [], [], [], [], False
-    for row, about in enumerate(described):
+    stamps, series = eeg["time_stamps"], eeg["time_series"]
+    if not (rate_hz := gaps.checked_rate(stamps, _rate(eeg), warnings)):
+        raise BeckonError(tr("Its EEG states no rate, and its times give none. Record it again."))
+    inputs = []
+    for row, about in enumerate(_described(eeg)):
         label, unit = _text(about, "label") or f"ch{row + 1}", _text(about, "unit")
-        if unit.casefold() in _NO_UNIT:
-            unit, unitless = hints.unit or "uV", unitless or not hints.unit
-        if scale := microvolts_in(unit):
-            rows.append(row)
-            scales.append(scale)
-            channels.append(channel_labelled(label, _text(about, "type")))
-        else:
-            others.append(label)
-    if not rows:
-        raise BeckonError(tr("Its EEG is not in a unit of volts. Record it in microvolts."))
-    if unitless:
-        warnings.append(
-            tr("It states no unit, so microvolts are assumed. Give the unit (--unit) to be sure.")
+        values = partial(np.asarray, series[:, row], np.float64)
+        inputs.append(
+            Input(label, _EXPONENTS.get(unit, unit), rate_hz, values, _text(about, "type"))
         )
-    data = np.ascontiguousarray(series[:, rows].T, np.float64)
-    data *= np.array(scales)[:, None]
-    missing = gaps.by_clock(eeg["time_stamps"], rate_hz)
-    markers = _markers(streams, _smoothed(eeg["time_stamps"], missing), rate_hz)
-    return Imported("XDF", rate_hz, channels, data, markers, warnings + left_out(others), missing)
+    missing = gaps.by_clock(stamps, rate_hz)
+    others = [each for each in streams if each is not eeg and _holds_markers(each)]
+    markers = _markers(others, _smoothed(stamps, missing), rate_hz, warnings)
+    return replace(assemble("XDF", inputs, hints, markers, warnings, assume_uv=True), gaps=missing)
 
 
 def _load(path: Path) -> tuple[list[Tree], list[str]]:
     import pyxdf
 
-    logging.getLogger("pyxdf.pyxdf").setLevel(logging.CRITICAL)  # it logs tracebacks and names
+    logging.getLogger("pyxdf.pyxdf").addFilter(_unlogged)
     with path.open("rb") as file:
         end, counts, closed = _sound_part(file, path.stat().st_size)
         file.seek(0)
-        # Its own smoothing would spread a gap of up to two seconds over the whole recording.
-        streams, _ = pyxdf.load_xdf(io.BytesIO(file.read(end)), dejitter_timestamps=False)
+        content = io.BytesIO(_RATE_WITH_COMMA.sub(rb"\1.", file.read(end)))
+    # Its own smoothing would spread a gap of up to two seconds over the whole recording.
+    streams, _ = pyxdf.load_xdf(content, dejitter_timestamps=False)
     # pyxdf drops the last sample of some streams on purpose.
     whole = all(len(s["time_stamps"]) >= counts[s["info"]["stream_id"]] - 1 for s in streams)
     return streams, [] if whole and closed else [cut_short()]
+
+
+def _unlogged(record: logging.LogRecord) -> bool:
+    """pyxdf logs tracebacks and names. It also logs a lack of memory as damage, and reads on."""
+    if isinstance(error := sys.exception(), MemoryError):
+        raise error
+    return False
 
 
 def _sound_part(file: BinaryIO, size: int) -> tuple[int, Counter[int], bool]:
@@ -118,23 +115,48 @@ def _length(file: BinaryIO) -> int:
 
 
 def _eeg_stream(streams: list[Tree], warnings: list[str]) -> Tree:
-    found = [
-        stream
-        for stream in streams
-        if _text(stream["info"], "type").casefold() in ("eeg", "exg", "eog")
-        and _rate(stream) > 0
-        and len(stream["time_stamps"])
-        and not isinstance(stream["time_series"], list)
-    ]
+    filled = [stream for stream in streams if len(stream["time_stamps"])]
+    found = [s for s in filled if not isinstance(s["time_series"], list) and _likeness(s)]
     if not found:
-        raise BeckonError(tr("It has no EEG stream with samples. Tick one in LabRecorder."))
-    best = max(
-        found, key=lambda s: (_text(s["info"], "type").upper() == "EEG", s["time_series"].size)
-    )
+        words = tr("{name!r} (type {type!r}, rate {rate:g} Hz, {n} samples)")
+        listed = [
+            words.format(name=_name(s), type=_type(s)[:40], rate=_rate(s), n=len(s["time_stamps"]))
+            for s in streams[:8]
+        ]
+        words = tr("It has no stream of the type EEG with numbers in it, but only: {streams}.")
+        raise BeckonError(words.format(streams="; ".join(listed) or "-"))
+    best = max(found, key=lambda stream: (_likeness(stream), stream["time_series"].size))
     if len(found) > 1:
         words = tr("It has {n} EEG streams. Only the largest, {name!r}, is read.")
-        warnings.append(words.format(n=len(found), name=_text(best["info"], "name")[:40]))
+        warnings.append(words.format(n=len(found), name=_name(best)))
+    if _likeness(best) == 1:
+        words = tr("The stream {name!r} is read as EEG, though its type is {type!r}.")
+        warnings.append(words.format(name=_name(best), type=_type(best)[:40]))
     return best
+
+
+def _likeness(stream: Tree) -> int:
+    """3 or 2 if its type says that it is EEG or akin, 1 if only its names do, or else 0."""
+    if likeness := {"eeg": 3, "exg": 2, "eog": 2}.get(_type(stream).casefold()):
+        return likeness
+    names = f"{_type(stream)} {_name(stream)}"
+    sited = any(electrode_named(_text(about, "label")) for about in _described(stream))
+    other = _ABOUT_EEG.search(names) or _says_markers(stream)
+    return int(not other and (sited or "eeg" in _type(stream).casefold()))
+
+
+def _says_markers(stream: Tree) -> bool:
+    kind = _type(stream).casefold()
+    return kind.startswith("marker") or codes.names_codes(kind) or codes.names_codes(_name(stream))
+
+
+def _holds_markers(stream: Tree) -> bool:
+    """Without a rate it may also be a sensor that just does not state one."""
+    times = stream["time_stamps"]
+    if not len(times) or _says_markers(stream):
+        return bool(len(times))
+    sparse = len(times) <= FEWEST_HELD_HZ * max(times[-1] - times[0], 1)
+    return not _rate(stream) and (sparse or isinstance(stream["time_series"], list))
 
 
 def _smoothed(stamps: Floats, missing: Floats) -> Floats:
@@ -147,20 +169,38 @@ def _smoothed(stamps: Floats, missing: Floats) -> Floats:
     return np.maximum.accumulate(smooth)
 
 
-def _markers(streams: list[Tree], stamps: Floats, rate_hz: float) -> list[Marker]:
-    """Placed by time among the EEG's samples, whose true rate is never quite the nominal one."""
+def _markers(
+    streams: list[Tree], stamps: Floats, rate_hz: float, warnings: list[str]
+) -> list[Marker]:
     markers = []
     for stream in streams:
-        if _rate(stream) and not _text(stream["info"], "type").casefold().startswith("marker"):
-            continue
-        times = stream["time_stamps"]
-        beyond = times - np.clip(times, stamps[0], stamps[-1])
-        onsets = np.interp(times, stamps, np.arange(len(stamps))) / rate_hz + beyond
-        for onset, values in zip(onsets.tolist(), stream["time_series"], strict=True):
-            text = " ".join(v if isinstance(v, str) else f"{v:.12g}" for v in values)
-            if not _rate(stream) or text != "0":  # a regular stream says 0 between its events
-                markers.append(Marker(onset, text))
+        labels = [_text(about, "label") for about in _described(stream)]
+        times, series = stream["time_stamps"], stream["time_series"]
+        events = events_of(_name(stream), times, series, labels, _rate(stream) > 0, warnings)
+        onsets = gaps.placed(np.array([time for time, _ in events]), stamps, rate_hz)
+        markers += [Marker(at, text) for at, (_, text) in zip(onsets.tolist(), events, strict=True)]
+        if events and not ((onsets > -1) & (onsets < len(stamps) / rate_hz + 1)).any():
+            words = tr(
+                "The markers of {name!r} all lie outside the EEG, from {seconds:.0f} s on, so "
+                "they were stamped by another clock."
+            )
+            warnings.append(words.format(name=_name(stream), seconds=onsets[0]))
     return markers
+
+
+def _described(stream: Tree) -> list[Tree]:
+    """What the header says of each channel, unless no label is sure to be its channel's."""
+    count = int(_text(stream["info"], "channel_count"))
+    described = _child(_child(stream["info"], "desc"), "channels").get("channel", [])
+    return list(described) if len(described) == count else [{}] * count
+
+
+def _name(stream: Tree) -> str:
+    return _text(stream["info"], "name")[:40]
+
+
+def _type(stream: Tree) -> str:
+    return _text(stream["info"], "type")
 
 
 def _rate(stream: Tree) -> float:
