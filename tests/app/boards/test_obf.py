@@ -19,6 +19,7 @@ from beckon.boards.obf.exporting import export_board, export_set
 from beckon.boards.obf.importing import beside, import_boards
 from beckon.boards.routes import problems
 from beckon.boards.shipped import load_boards
+from beckon.cli import main
 from beckon.errors import BeckonError
 from beckon.sound.recordings import audio_of, recording_of
 
@@ -231,3 +232,36 @@ def test_a_corrupt_zip_is_refused_or_made_safe(read, damage):
     for place, byte in damage:
         content[place % len(content)] = byte
     refused_or_safe(read, bytes(content))
+
+
+@pytest.mark.parametrize("path", ["/symbols/a.png", "../Images/a%20b.png", "images\\a b.png"])
+@pytest.mark.parametrize("folder", ["", "export/"])
+def test_a_picture_is_found_by_its_own_path_or_the_manifests(read, path, folder):
+    first = board({"label": "tea", "image_id": "a"}, images=[{"id": "a", "path": path}])
+    listed = {"images": {"a": "images/a b.png"}} if "symbols" in path or folder else {}
+    members = {"manifest.json": {"root": "a.obf", "paths": listed}, "a.obf": first}
+    members["images/a b.png"] = b"pixels"
+    imported = read(zipped({folder + name: content for name, content in members.items()}))
+    assert base64.b64decode(imported.boards.home.keys[0].picture) == b"pixels"
+
+
+@pytest.mark.parametrize("link", [{"path": "b.obf"}, {"id": "b"}, {"id": "b", "path": "gone"}])
+def test_without_a_root_the_first_board_is_one_that_no_other_opens(read, link):
+    paths = {"boards": {"b": "b.obf", "c": "c.obf", "a": "a.obf"}}
+    members = {
+        "manifest.json": {"paths": paths},
+        "b.obf": board({"label": "tea"}, name="second"),
+        "c.obf": board({"label": "tea"}, name="stray"),
+        "a.obf": board({"label": "drinks", "load_board": link}, name="first"),
+    }
+    assert [each.title for each in read(zipped(members)).boards.boards] == ["first", "second"]
+
+
+def test_info_describes_boards(qapp, tmp_path, capsys):
+    svg = "<svg xmlns='http://www.w3.org/2000/svg' width='9' height='9'><text>a</text></svg>"
+    images = [{"id": "a", "data": f"data:image/svg+xml,{svg}"}]
+    content = board({"label": "tea", "image_id": "a"}, images=images, name="Drinks")
+    (tmp_path / "a").write_text(json.dumps(content))
+    assert main(["info", str(tmp_path / "a"), "--json"]) == 0
+    info = json.loads(capsys.readouterr().out)
+    assert (info["boards"], info["pictures"], info["first"]) == (1, 1, "Drinks")

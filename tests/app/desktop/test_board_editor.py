@@ -159,7 +159,12 @@ def test_pictures_have_limits(qapp, tmp_path):
         picture_from_file(tmp_path / "huge.png")
     svg = '<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9">{}</svg>'
     assert to_picture(svg.format('<rect width="5" height="5"/>').encode())
-    for content in (svg.format(f'<image href="{tmp_path}/noise.png"/>'), "no picture"):
+    drawn = svg.replace("http://www.w3.org/2000/svg", "&ns;").format('<rect width="5" height="5"/>')
+    declared = '<?xml version="1.0"?><!DOCTYPE svg [<!ENTITY ns "http://www.w3.org/2000/svg">{}]>'
+    assert to_picture((declared.format("") + drawn).encode())
+    others = ('<!ENTITY a "&ns;&ns;">', '<!ENTITY a SYSTEM "a.txt">', '<!ENTITY a "<g/>">')
+    refused = [declared.format(entity) + drawn for entity in others]
+    for content in (svg.format(f'<image href="{tmp_path}/noise.png"/>'), "no picture", *refused):
         with pytest.raises(BeckonError, match="cannot be read"):
             to_picture(content.encode())
 

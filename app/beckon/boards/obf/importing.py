@@ -94,7 +94,7 @@ class Reader:
         for sheet, source in zip(self.sheets, self.sources, strict=True):  # both grow meanwhile
             self._fill(sheet, source)
         for name, path in package.boards.items():
-            if text(path) not in self._ids:
+            if package.find(text(path)) not in self._ids:
                 self._note(tr("Boards that no button opens are left out"), text(name))
 
     def _note(self, heading: str, name: str) -> None:
@@ -190,7 +190,7 @@ class Reader:
         )
 
     def _link(self, link: Json, label: str) -> str | None:
-        path = text(link.get("path")) or text(self._package.boards.get(text(link.get("id"))))
+        path = self._package.link(link)
         if not path:
             self._note(tr("Links to boards outside the file are not followed"), label)
         return self._open(path) if path else None
@@ -212,7 +212,8 @@ class Reader:
     def _media(self, media: Media, listed: Json, name: str, board: str, label: str) -> str:
         """The picture or recording that a board has `listed` under `name`, or nothing."""
         data = text(listed.get("data"))
-        path = "" if data else text(listed.get("path")) or text(media.paths.get(name))
+        paths = text(listed.get("path")), text(media.paths.get(name))
+        path = "" if data else self._package.find(*paths)
         if not (data or path) and (listed.get("url") or listed.get("symbol")):
             self._note(media.outside, label)
             return ""

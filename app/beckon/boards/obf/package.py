@@ -3,12 +3,13 @@
 import base64
 import io
 import json
+import posixpath
 import re
 import zipfile
 import zlib
 from pathlib import Path
 from typing import Any
-from urllib.parse import unquote_to_bytes
+from urllib.parse import unquote, unquote_to_bytes
 
 from beckon.errors import BeckonError
 from beckon_resources import tr
@@ -18,6 +19,7 @@ MAX_FILE = 50 * MB
 MAX_MEMBER = 20 * MB
 MAX_UNPACKED = 100 * MB
 MAX_MEMBERS = 5000
+MAX_SEARCHED = 300  # boards, for the first of a package that names none
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OverflowError)
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff]")
 
@@ -63,6 +65,8 @@ class Package:
             self._content = file.read(MAX_FILE + 1)
         self._zip: zipfile.ZipFile | None = None
         self._unpacked = 0
+        self._members: dict[str, str] = {}
+        self._folder = ""  # of the manifest, if the zip was made of a whole folder
         self.root = "board.obf"
         self.boards: Json = {}
         self.images: Json = {}
@@ -73,6 +77,15 @@ class Package:
             raise BeckonError(words.format(most=most // MB))
         if zipped:
             self._open_zip()
+
+    def find(self, *paths: str) -> str:
+        """The member that the first good one of `paths` stands for, or else the first given."""
+        for path in filter(None, paths):
+            if self._zip and path in self._zip.NameToInfo:
+                return path
+            if found := self._members.get(_plain(self._folder, path)):
+                return found
+        return next(filter(None, paths), "")
 
     def read(self, name: str) -> bytes:
         """Empty if there is no such member."""
@@ -101,16 +114,49 @@ class Package:
         members = self._zip.infolist()
         if len(members) > MAX_MEMBERS or sum(each.file_size for each in members) > MAX_UNPACKED:
             raise _too_large()
-        manifest = parse(self.read("manifest.json"))
+        self._members = {_plain("", each.filename): each.filename for each in members}
+        manifests = (name for name in self._members if posixpath.basename(name) == "manifest.json")
+        self._folder = posixpath.dirname(min(manifests, key=len, default=""))
+        manifest = parse(self.read(self.find("manifest.json")))
         paths = mapping(manifest.get("paths"))
         self.boards, self.images = mapping(paths.get("boards")), mapping(paths.get("images"))
         self.sounds = mapping(paths.get("sounds"))
-        found = [each.filename for each in members if each.filename.endswith(".obf")]
-        self.root = text(manifest.get("root")) or (found[0] if len(found) == 1 else "")
+        root = text(manifest.get("root"))
+        self.root = self.find(root, text(self.boards.get(root))) or self._unopened()
         if not self.root:
-            raise BeckonError(
-                tr("The zip has no manifest.json that names its first board. Export it again.")
-            )
+            raise BeckonError(tr("The zip holds no board. Export it again."))
+
+    def link(self, load_board: Json) -> str:
+        """The path of the board that a button opens, if it is in the package at all."""
+        listed = self.boards.get(text(load_board.get("id")))
+        return self.find(text(load_board.get("path")), text(listed))
+
+    def _unopened(self) -> str:
+        """The board that no other opens. Of several, or where all link back, the farthest reach."""
+        listed = [self.find(text(path)) for path in self.boards.values()]
+        paths = [*listed, *(name for name in self._members.values() if name.endswith(".obf"))]
+        links = {}
+        for path in list(dict.fromkeys(paths))[:MAX_SEARCHED]:
+            if board := parse(self.read(path)):
+                buttons = map(mapping, sequence(board.get("buttons")))
+                links[path] = {self.link(mapping(b.get("load_board"))) for b in buttons} - {path}
+        self._unpacked = 0  # they will be read again
+        opened = set[str]().union(*links.values())
+
+        def reach(path: str) -> int:
+            reached, new = set[str](), {path}
+            while new:
+                reached |= new
+                new = {link for each in new for link in links[each] if link in links} - reached
+            return len(reached)
+
+        return max(links, key=lambda path: (reach(path), path not in opened), default="")
+
+
+def _plain(folder: str, path: str) -> str:
+    """Programs disagree on slashes, escapes and letter case, even within one file."""
+    parts = posixpath.normpath(f"/{folder}/{unquote(path)}".replace("\\", "/"))
+    return parts.lstrip("/").casefold()
 
 
 def _damaged() -> BeckonError:

@@ -15,7 +15,9 @@ MAX_MB = 10
 MAX_MEGAPIXELS = 25
 _FORMATS = (b"png", b"jpeg", b"gif", b"bmp", b"webp", b"svg")
 # An SVG could otherwise draw other files of this computer, or expand without end.
-_NOT_PLAIN_SVG = re.compile(rb"[<:](fe)?image\b|<!entity|\x00", re.IGNORECASE)
+_NOT_PLAIN_SVG = re.compile(rb"[<:](fe)?image\b|\x00", re.IGNORECASE)
+# Illustrator abbreviates namespaces and styles so. Such a value holds no tag and no other entity.
+_PLAIN_ENTITY = re.compile(rb"""<!ENTITY\s+[\w.-]+\s+("[^"<&%]*"|'[^'<&%]*')\s*>""")
 
 
 def picture_from_file(path: Path) -> str:
@@ -32,7 +34,7 @@ def to_picture(content: bytes) -> str:
     reader = QImageReader(source)
     reader.setAutoTransform(True)
     kind = bytes(reader.format().data())
-    if kind not in _FORMATS or (kind == b"svg" and _NOT_PLAIN_SVG.search(content)):
+    if kind not in _FORMATS or (kind == b"svg" and not _is_plain(content)):
         raise _unreadable()
     size, fit = reader.size(), Qt.AspectRatioMode.KeepAspectRatio
     if size.isEmpty():
@@ -50,6 +52,13 @@ def to_picture(content: bytes) -> str:
     png.open(QIODevice.OpenModeFlag.WriteOnly)
     QImageWriter(png, b"png").write(bare)
     return base64.b64encode(png.data().data()).decode()
+
+
+def _is_plain(svg: bytes) -> bool:
+    values = _PLAIN_ENTITY.findall(svg)
+    expanded = svg.count(b"&") * max(map(len, values), default=0)
+    all_plain = len(values) == svg.lower().count(b"<!entity")
+    return all_plain and expanded <= MAX_MB * 1_000_000 and not _NOT_PLAIN_SVG.search(svg)
 
 
 def _too_large() -> BeckonError:
