@@ -10,9 +10,9 @@ from beckon.engine.home.feedback import spoken_frame
 class Stage:
     """`caption` is the last outcome, which stays in view while the next key is being chosen."""
 
-    def __init__(self, board: Board, spoken: bool) -> None:
+    def __init__(self, board: Board) -> None:
         self.board, self.heading, self.caption, self.asleep = board, "", "", False
-        self._spoken, self._heard = spoken, list[str]()
+        self._heard: list[str] = []
 
     def scenes(
         self, frames: Sequence[Frame], selection: int | None = None, barred: tuple[int, ...] = ()
@@ -28,4 +28,4 @@ class Stage:
         new = [line.rstrip("_") for line in lines if line not in self._heard or line == question]
         self._heard = [*lines, *(self._heard if question else ())]
         words = ". ".join(filter(None, new))
-        return self.scenes([spoken_frame(words)] if self._spoken and words else [])
+        return self.scenes([spoken_frame(words)] if words else [])

@@ -51,7 +51,7 @@ class HomeTrials(Task):
         self.needs_signal, self.spoken = bool(paradigm.needs), paradigm.spoken
         self.navigation = Navigation(boards, 60 * home.sleep_after_min)
         self._composer = Composer(state, names, home.notify)
-        self._stage, self._odds = Stage(boards.home, paradigm.spoken), Odds()
+        self._stage, self._odds = Stage(boards.home), Odds()
         self.chair = ChairControl(paradigm, home.lock, state.lock.misses)
         self._by_gaze = "p300" in paradigm.needs and stopping.dynamic
         self._stare = StareGuard(lambda key: questions.repeats(key, self._appliances))
@@ -271,7 +271,9 @@ class HomeTrials(Task):
         notices = [f"{alarm.name}: {alarm.state}" if alarm and alarm.state else ""]
         if not (asked := self.navigation.question):
             notices.append(self._news)
-        read_out = self._stage.read_out(notices, asked.words if asked else "")
+        read_out = (
+            self._stage.read_out(notices, asked.words if asked else "") if self.spoken else ()
+        )
         return read_out + self._scenes(trial.frames)
 
     def _scenes(self, frames: Sequence[Frame]) -> tuple[Scene, ...]:
