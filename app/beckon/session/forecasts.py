@@ -41,7 +41,7 @@ def home_forecast(profile: Profile, calibration: Calibration) -> HomeForecast | 
 
 def spelling_forecast(profile: Profile, calibration: Calibration) -> SpellingForecast | None:
     """It assumes that the patient would respond as well to each paradigm."""
-    if not (asked := _asked(profile, calibration)):
+    if not (calibration.usable and (asked := _asked(profile, calibration))):
         return None
     boards, control, auc = asked[0], Control.parse(asked[1]), asked[2]
     others = [Choice(name=name) for name in COMPARED if name != control.paradigm.name]

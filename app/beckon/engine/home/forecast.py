@@ -12,24 +12,25 @@ from typing import Any
 
 import numpy as np
 
-from beckon.boards.board import SOS, Board, BoardSet
+from beckon.boards.board import SOS, BoardSet
 from beckon.boards.frames import Scene
 from beckon.contracts.output import Outcome, Status
 from beckon.contracts.paradigm import Paradigm, Traits
 from beckon.decoding.evidence import FlashScore
 from beckon.decoding.stopping import Stopping, recovered
 from beckon.engine import events as ev
+from beckon.engine.home.composer import Composer
 from beckon.engine.home.own_boards import YES
 from beckon.engine.home.task import HomeTask
-from beckon.language.text import plain, split_begun
+from beckon.records.profile import PatientState
 from beckon.signals.recording import Flash
 from beckon_resources import tr
 
-TRIES = 20
+SOS_TRIES, KEY_TRIES = 15, 6
 SCORED_AFTER_S = 0.75  # a flash's epoch
 TARGET_SHARE = 0.2  # of the flashes in a calibration, at the most
 LONGEST_S = 180.0
-SLOWEST_CHARACTERS_A_MINUTE = 1.0
+SELECTIONS_A_CHARACTER = 0.5  # with Speak, as tests/benchmarks/prediction.py finds
 ALONE_WITHIN_S = 120.0  # every try at SOS from sleep must take less, for a patient to be left
 
 
@@ -68,28 +69,23 @@ class Forecaster:
         )
 
     def home(self) -> HomeForecast:
-        sos_s = [self._sos_from_sleep() for _ in range(TRIES)]
-        return HomeForecast(fmean(self._key() for _ in range(TRIES // 2)), fmean(sos_s), max(sos_s))
+        sos_s = _tries(self._sos_from_sleep, SOS_TRIES)
+        return HomeForecast(fmean(_tries(self._key, KEY_TRIES)), fmean(sos_s), max(sos_s))
 
     def characters_a_minute(self) -> float | None:
-        """With no language model. It is 0 if it is very slow, and None if there is no speller."""
+        """With no language model. It is 0 if a selection fails, and None with no speller."""
         speller = next((b for b in self._boards.boards if b.items_that("text", "speak")), None)
         if not speller:
             return None
-        sentence, task = tr("could you move my pillow and open the window"), self._task()
-        task.navigation.open(speller.id)
-
-        def wants(scene: Scene) -> int | None:
-            return _next_key(scene.board, scene.heading.removesuffix("_"), f"{plain(sentence)} ")
-
-        longest_s = 60 * len(sentence) / SLOWEST_CHARACTERS_A_MINUTE
-        for now, event in self._play(task, wants, longest_s):
-            if isinstance(event, ev.Composed) and plain(event.text).strip() == plain(sentence):
-                return 60 * len(sentence) / now
-            if isinstance(event, ev.Selection):  # whatever a mistake or a long wait has opened
-                task.navigation.wake(now)
-                task.navigation.open(speller.id)
-        return 0.0
+        composer = Composer(PatientState())
+        chances = composer.suggestions.chances("", composer.fill(speller, {}))
+        chances = chances or dict.fromkeys(speller.items_that("text", "type", "speak"), 1.0)
+        # Keys from the likeliest to the least, spread as a patient's choices would be.
+        ranked = sorted(chances, key=lambda item: -chances[item])
+        below = np.cumsum([chances[item] for item in ranked]) / sum(chances.values())
+        wanted = iter(np.searchsorted(below, (np.arange(KEY_TRIES) + 0.5) / KEY_TRIES))
+        seconds = _tries(lambda: self._key(ranked[next(wanted)], speller.id), KEY_TRIES)
+        return 0.0 if max(seconds) >= LONGEST_S else 60 / fmean(seconds) / SELECTIONS_A_CHARACTER
 
     def _task(self) -> HomeTask:
         return HomeTask(self._boards, self._paradigm, self._stopping, self._rng)
@@ -100,26 +96,27 @@ class Forecaster:
             return next((actions.index(each) for each in (YES, SOS) if each in actions), None)
 
         (task := self._task()).navigation.sleep()
-        events = self._play(task, wants, LONGEST_S)
+        events = self._play(task, wants)
         sent = (now for now, e in events if isinstance(e, ev.ActionRequested) and e.action == SOS)
         return next(sent, LONGEST_S)
 
-    def _key(self) -> float:
+    def _key(self, item: int = 0, board_id: str | None = None) -> float:
         """Until its outcome has been shown."""
-        chosen = False
-        for now, event in self._play(self._task(), lambda _: 0, LONGEST_S):
+        chosen, task = False, self._task()
+        task.navigation.open(board_id)
+        for now, event in self._play(task, lambda _: item):
             chosen |= isinstance(event, ev.Selection) and event.key is not None
             if chosen and isinstance(event, ev.Show) and len(event.scenes) > 1:
                 return now + sum(s.frame.seconds for s in event.scenes if s.selection is None)
         return LONGEST_S
 
     def _play(
-        self, task: HomeTask, wants: Callable[[Scene], int | None], longest_s: float
+        self, task: HomeTask, wants: Callable[[Scene], int | None]
     ) -> Iterator[tuple[float, ev.Event]]:
         """Each event with its time, for a patient who attends to the item that they want."""
         now, responded_at, events = 0.0, -math.inf, deque(task.proceed())
         scenes, scores = deque[Scene](), deque[FlashScore]()
-        while now < longest_s:
+        while now < LONGEST_S:
             if events:
                 yield now, (event := events.popleft())
                 if isinstance(event, ev.Show):
@@ -145,18 +142,9 @@ class Forecaster:
                 return
 
 
-def _next_key(board: Board, text: str, goal: str) -> int | None:
-    """The one that leaves most of `goal` spelt, or that mends a mistake."""
-    if not goal.startswith(plain(text)):
-        return next(
-            iter(board.items_that("text", "undo") or board.items_that("text", "erase")), None
-        )
-    results = {}
-    for item in board.items_that("text", "type", "word"):
-        if action := board.keys[item].action:
-            is_word = action.command == "word"
-            spelt = (
-                f"{split_begun(text)[0]}{action.argument} " if is_word else text + action.argument
-            )
-            results[item] = len(plain(spelt)) * goal.startswith(plain(spelt))
-    return max(results, key=lambda item: results[item], default=None)
+def _tries(attempt: Callable[[], float], count: int) -> list[float]:
+    """Their seconds. One that fails says enough, and so is the last."""
+    seconds = [attempt()]
+    while len(seconds) < count and seconds[-1] < LONGEST_S:
+        seconds.append(attempt())
+    return seconds
