@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from beckon.acquisition.dispatcher import Dispatcher
 from beckon.acquisition.early_stopping import EarlyStopping
+from beckon.boards.board import Key
 from beckon.decoding.evidence import Gesture, Motion
 from beckon.engine.engine import Engine
 from beckon.engine.events import (
@@ -14,6 +15,7 @@ from beckon.engine.events import (
     Cued,
     Discarded,
     Event,
+    Finished,
     Held,
     Labelled,
     RecordingChanged,
@@ -24,13 +26,17 @@ from beckon.engine.events import (
 from beckon.engine.recorded import FlashFeeder
 from beckon.records.events_table import Row
 from beckon.records.recorder import Recorder
-from beckon.records.sessions import Session
+from beckon.records.sessions import CUED_KINDS, STOPPED, Session
 from beckon.signals.recording import Flash
 from beckon.signals.stream import Chunk
 
 
 class RecordedSession:
-    """`first_sample` is the link's count at the session's time zero."""
+    """`first_sample` is the link's count at the session's time zero.
+
+    Only the labels of `keys` are recorded. Any other label was filled in from what the patient
+    spelt, saved or dialled, or is one of Beckon's own.
+    """
 
     def __init__(
         self,
@@ -42,7 +48,10 @@ class RecordedSession:
         first_sample: int,
         rate_hz: float,
         early_stopping: EarlyStopping | None,
+        keys: Sequence[Key] = (),
     ) -> None:
+        self._labels = {(key.id, key.label) for key in keys}
+        self._unfinished = session.kind in CUED_KINDS
         self._early_stopping = early_stopping
         self.session, self.engine, self.recorder = session, engine, recorder
         self.origin_s = first_sample / rate_hz
@@ -66,6 +75,7 @@ class RecordedSession:
             self.recorder.add(Row(self.engine.now, 0, kind, state=state))
 
     def finish(self) -> list[Event]:
+        self._unfinished = False
         return self.follow(self._feeder.finish())
 
     def follow(self, events: Iterable[Event]) -> list[Event]:
@@ -75,7 +85,11 @@ class RecordedSession:
             if self._early_stopping:
                 self._early_stopping.note(event)
             if self.recorder and (row := _row(event)):
+                if row.label and (row.key, row.label) not in self._labels:
+                    row = replace(row, label="")
                 self.recorder.add(row)
+            if isinstance(event, Finished):
+                self._unfinished = False
             if isinstance(event, ActionRequested):
                 self._dispatcher.send(event, self.engine.now)
         if steers := [event for event in events if isinstance(event, Steer)]:
@@ -88,6 +102,8 @@ class RecordedSession:
     def poll(self, closing: bool = False) -> list[Event]:
         """What the outputs and the recorder have to say."""
         events: list[Event] = []
+        if closing and self._unfinished:
+            self.note("hold", STOPPED)
         answers = self._dispatcher.collect(self.engine.now, closing)
         self._dispatcher.look()  # after the answers, so that it is at least as new as they are
         survey = self._dispatcher.survey
@@ -124,8 +140,11 @@ def _row(event: Event) -> Row | None:
         case ActionCompleted(time, choice, outcome):
             return replace(_choice_row(time, "action", choice), outcome=outcome.status)
         case Cued(time, selection, item, board):
-            state, key = ("idle", "") if item is None else ("control", board.keys[item].id)
-            return Row(time, 0, "cue", selection, tuple(range(len(board.keys))), item, state, key)
+            row = Row(time, 0, "cue", selection, tuple(range(len(board.keys))), item, "idle")
+            if item is None:
+                return row
+            key = board.keys[item]
+            return replace(row, state="control", key=key.id, label=key.label)
         case Slept(time, asleep):
             return Row(time, 0, "sleep" if asleep else "wake")
         case Discarded(time, selection):
@@ -137,6 +156,6 @@ def _row(event: Event) -> Row | None:
 
 def _choice_row(time: float, kind: str, choice: Selection) -> Row:
     items = () if choice.item is None else (choice.item,)
-    key = choice.key.id if choice.key else ""
+    key, label = (choice.key.id, choice.key.label) if choice.key else ("", "")
     state = "asleep" if choice.asleep else ""
-    return Row(time, 0, kind, choice.selection, items, state=state, key=key)
+    return Row(time, 0, kind, choice.selection, items, state=state, key=key, label=label)

@@ -14,14 +14,12 @@ from beckon.errors import BeckonError
 from beckon.exports.destination import draft_of
 from beckon.records import events_table
 from beckon.records.events_table import Row
-from beckon.records.sessions import Session, State
-from beckon.records.sidecar import Sidecar
+from beckon.records.sessions import CUED_KINDS, Session, State
+from beckon.records.sidecar import FORMAT, Sidecar
 from beckon.records.store import Patient, Store
 from beckon.signals.stream import Role, Source
 from beckon_resources import tr
 
-# In these, Beckon and not the patient chooses what is to be selected.
-_CUED_KINDS = ("calibration", "check", "assessment")
 _ABOUT_THE_SIGNAL = ("lost", "bad", "health", "fault", "hold", "resume", "sleep", "wake")
 
 EVENT_COLUMNS = {
@@ -41,6 +39,7 @@ EVENT_COLUMNS = {
         "Otherwise the gesture, motion, reasons or channels concerned."
     },
     "key": {"Description": "The id of the key."},
+    "label": {"Description": "The words on the key, unless they change as the patient spells."},
     "outcome": {"Description": "How an action ended."},
     "angle_deg": {"Description": "The gaze target's angle; right is positive.", "Units": "deg"},
     "vertical_deg": {"Description": "The gaze target's angle; up is positive.", "Units": "deg"},
@@ -68,14 +67,14 @@ Record = dict[str, object]
 
 
 def _deidentified_events(rows: Sequence[Row], kind: str) -> list[Row]:
-    """Without key ids, which name appliances, and without any choice of the patient's own.
+    """Without keys, which name appliances and people, or any choice of the patient's own.
 
     Blanking those would not do: in scanning, the mere time of a choice tells which letter it was.
     """
     return [
-        replace(row, key="")
+        replace(row, key="", label="")
         for row in rows
-        if (kind in _CUED_KINDS and row.trial_type != "help") or row.trial_type in _ABOUT_THE_SIGNAL
+        if (kind in CUED_KINDS and row.trial_type != "help") or row.trial_type in _ABOUT_THE_SIGNAL
     ]
 
 
@@ -146,7 +145,7 @@ def _describe(root: Path, sources: set[Source], deidentify: bool) -> None:
         "Beckon has not filtered the signal. It does not record the reference, the ground, the "
         "mains frequency or the electrodes' measured positions. A long session has several runs.",
         *(f"Some sessions, marked in the sessions table, are {_SOURCES[each]}" for each in marks),
-        "De-identified: the dates in the BDF headers are not real, key ids are left out, and so "
+        "De-identified: the dates in the BDF headers are not real, keys are left out, and so "
         "are all flashes, gestures and choices in sessions that were not cued."
         if deidentify
         else "This folder identifies the participant, and shows what they chose and spelt.",
@@ -188,8 +187,9 @@ def _run(part: Path, sidecar: Sidecar, copy: Path, deidentify: bool) -> None:
     ]
     _table(copy.with_name(copy.name.replace("_eeg.bdf", "_channels.tsv")), channels)
     counts = Counter(channel["type"] for channel in channels)
+    sidecar = sidecar.changed(format=FORMAT)  # that of the table below
     if deidentify:
-        sidecar = sidecar.changed(contacts={}, control=None)
+        sidecar = sidecar.changed(contacts={}, control=None, calibrations={})
     _json(
         copy.with_suffix(".json"),
         {

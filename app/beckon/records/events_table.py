@@ -13,8 +13,9 @@ from beckon_resources import tr
 
 HEADER = (
     "onset\tduration\ttrial_type\tselection\titems\ttarget_item\tstate\t"
-    "key\toutcome\tangle_deg\tvertical_deg\n"
+    "key\toutcome\tangle_deg\tvertical_deg\tlabel\n"
 )
+FIRST_HEADER = HEADER.replace("\tlabel", "")
 _LABELS = {"target": True, "nontarget": False, "flash": None}
 _BOOKKEEPING = (
     "selection",
@@ -47,6 +48,7 @@ class Row:
     outcome: str = ""
     angle_deg: float | None = None
     vertical_deg: float | None = None
+    label: str = ""  # the words on the key
 
     @classmethod
     def of_flash(cls, flash: Flash) -> Self:
@@ -75,6 +77,7 @@ class Row:
             re.sub(r"[^\w.,: -]|^-", "_", self.outcome),
             self.angle_deg,
             self.vertical_deg,
+            re.sub(r"^(?=[-=+@'])", "'", re.sub(r'[\s"\x00-\x1f]+', " ", self.label).strip()),
         )
         return "\t".join("n/a" if cell in (None, "") else str(cell) for cell in cells) + "\n"
 
@@ -149,6 +152,7 @@ def _row(line: TableLine) -> Row:
         outcome=line.text("outcome"),
         angle_deg=line.decimal("angle_deg"),
         vertical_deg=line.decimal("vertical_deg"),
+        label=line.text("label").removeprefix("'"),
     )
 
 

@@ -25,6 +25,9 @@ from beckon_resources import tr
 
 log = logging.getLogger(__name__)
 
+CUED_KINDS = ("calibration", "check", "assessment")  # Beckon chooses what is to be selected
+STOPPED = "stopped"  # the state of the `hold` row that ends one of those before its last cue
+
 
 class State(StrEnum):
     RECORDING = "recording"

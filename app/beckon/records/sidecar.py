@@ -16,7 +16,7 @@ from beckon.signals.contact import Grade
 from beckon.signals.stream import Role, Source, Stream
 from beckon_resources import tr
 
-FORMAT = 1
+FORMAT = 2  # 1 had no `calibrations`, and no `label` in its events table
 
 
 class ContactReading(Settings):
@@ -31,7 +31,8 @@ class Sidecar(Settings):
     """Stored under the key `Beckon`, beside the BIDS keys. The version covers all three files.
 
     `set_up_s` runs from connecting to the start of the first session on that connection.
-    `offset_s` is where this file starts within its session.
+    `offset_s` is where this file starts within its session. `calibrations` says when the one in
+    use of each kind was made, since its number changes when a patient moves to another computer.
     """
 
     format: int = FORMAT
@@ -44,6 +45,7 @@ class Sidecar(Settings):
     device: str = ""
     set_up_s: float | None = None
     control: Control | None = None
+    calibrations: dict[str, datetime] = Field(default_factory=dict)
     offset_s: float = 0.0
 
     @classmethod

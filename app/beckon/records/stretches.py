@@ -17,7 +17,6 @@ from beckon.signals.stream import Floats
 from beckon_resources import tr
 
 _FLASHES = ("flash", "target", "nontarget")
-_COLUMNS = events_table.HEADER.split()
 
 
 @dataclass(frozen=True)
@@ -130,16 +129,16 @@ def _events(table: Path, offset_s: float) -> tuple[list[Row], list[float], list[
 
 def _as_written(text: str, offset_s: float) -> tuple[list[Row], list[tuple[float, str]]]:
     """Reads only a table just as the recorder wrote it, many times faster than any table."""
-    if text and not text.startswith(events_table.HEADER):
+    if text and not text.startswith((events_table.HEADER, events_table.FIRST_HEADER)):
         raise ValueError
-    rows, flashes = [], []
+    rows, flashes, columns = [], [], text.partition("\n")[0].split()[3:]
     for line in text.split("\n")[1:-1]:  # a last line without its end is still being written
         onset, duration, kind, rest = line.split("\t", 3)
         if kind in _FLASHES:
             flashes.append((float(onset) + offset_s, kind))
             continue
         values = ("" if cell == "n/a" else cell for cell in rest.split("\t"))
-        cells = dict(zip(_COLUMNS[3:], values, strict=True))
+        cells = dict(zip(columns, values, strict=True))
         rows.append(
             Row(
                 float(onset) + offset_s,
@@ -153,6 +152,7 @@ def _as_written(text: str, offset_s: float) -> tuple[list[Row], list[tuple[float
                 cells["outcome"],
                 float(cells["angle_deg"]) if cells["angle_deg"] else None,
                 float(cells["vertical_deg"]) if cells["vertical_deg"] else None,
+                cells.get("label", "").removeprefix("'"),
             )
         )
     return rows, flashes

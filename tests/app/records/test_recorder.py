@@ -60,7 +60,7 @@ def test_flashes_gaps_roles_and_source_come_back(store):
 def test_a_recording_from_the_future_is_refused(store):
     path = record(store, stream_of("Cz"), np.ones((1, 250))).recording
     sidecar = path.with_suffix(".json")
-    sidecar.write_text(sidecar.read_text().replace('"format": 1', '"format": 2'))
+    sidecar.write_text(sidecar.read_text().replace('"format": 2', '"format": 3'))
     with pytest.raises(BeckonError, match="newer Beckon"):
         read_recording(path)
 
