@@ -10,6 +10,7 @@ from beckon.acquisition.dispatcher import Dispatcher
 from beckon.acquisition.early_stopping import EarlyStopping
 from beckon.acquisition.link import DeviceLink
 from beckon.acquisition.recorded_session import RecordedSession
+from beckon.boards.board import Key
 from beckon.boards.frames import Scene
 from beckon.clock import Clock
 from beckon.contracts.device import SimulatedDevice
@@ -32,6 +33,7 @@ from beckon.records.events_table import Row
 from beckon.records.profile import Control
 from beckon.records.sessions import Sessions
 from beckon.records.sidecar import ContactReading, Sidecar
+from beckon.records.store import Calibration
 from beckon.signals.montage import Placement
 from beckon.signals.quality import Health, HealthWatch
 from beckon.signals.recording import Flash
@@ -88,6 +90,8 @@ class Acquisition:
         recorded_flashes: Sequence[Flash] = (),
         early_stopping: EarlyStopping | None = None,
         control: Control | None = None,
+        calibrations: Sequence[Calibration] = (),
+        keys: Sequence[Key] = (),
     ) -> None:
         self._refuse_if_running()
         self.check_contacts(False)
@@ -99,6 +103,7 @@ class Acquisition:
         sidecar = Sidecar.describing(kind, link.stream, source, self._contacts).changed(
             device=link.device.title, set_up_s=round(self._set_up_s, 1), control=control
         )
+        sidecar = sidecar.changed(calibrations={c.kind: c.created for c in calibrations})
         session, recorder = self._sessions.begin(patient_id, link.stream, sidecar, self.threaded)
         dispatcher = Dispatcher(household or OutputManager(), source, self.threaded)
         self.running = RecordedSession(
@@ -110,6 +115,7 @@ class Acquisition:
             link.count,
             link.stream.rate_hz,
             early_stopping,
+            keys,
         )
         self._note_health()
         self._emit([SessionBegan(session), *self.running.follow(opening)])

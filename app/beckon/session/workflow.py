@@ -169,7 +169,12 @@ def start_assessment(
     cues.insert(ASSESSED_KEYS // 2, None)
     task = AssessmentTask(paradigm.arrange(home, home), paradigm, control.stopping, cues, rng)
     acquisition.begin(
-        "assessment", patient.id, Engine(task, acquisition.link.stream, models), control=control
+        "assessment",
+        patient.id,
+        Engine(task, acquisition.link.stream, models),
+        control=control,
+        calibrations=in_force(patient.profile, calibrations).calibrations,
+        keys=home.keys,
     )
 
 
@@ -204,6 +209,8 @@ def start_home(
         Engine(task, acquisition.link.stream, models, extra),
         household,
         control=control,
+        calibrations=in_force(patient.profile, calibrations).calibrations,
+        keys=boards.keys,
     )
 
 
@@ -294,7 +301,11 @@ def start_check(
     else:
         task = check_task(patient.profile, calibration, seed)
         acquisition.begin(
-            "check", patient.id, Engine(task, acquisition.link.stream), control=calibration.control
+            "check",
+            patient.id,
+            Engine(task, acquisition.link.stream),
+            control=calibration.control,
+            calibrations=[calibration],
         )
 
 
