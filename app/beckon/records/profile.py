@@ -1,7 +1,7 @@
 """A patient's profile: what fitting needs to know, and how they are set up."""
 
 import re
-from datetime import datetime
+from datetime import date, datetime
 from enum import StrEnum
 from typing import Annotated
 
@@ -240,6 +240,8 @@ class Look(Settings):
 class Profile(Settings):
     name: Name = Field(title="Name")
     reference: Name = Field("", title="Record number")
+    born: date | None = None
+    clinician: Name = Field("", title="Clinician")
     movement: tuple[Movement, ...] = ()
     sight: Sight = Sight.UNKNOWN
     seizures: Seizures = Seizures.UNKNOWN
