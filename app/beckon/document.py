@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
 
-from beckon.intervals import Estimate
+from beckon.intervals import NOT_MEASURED, Estimate
 
 
 class Tone(IntEnum):
@@ -38,6 +38,16 @@ class Grid:
     headings: Sequence[str]
     rows: Sequence[Sequence[str]]
 
+    def without_empty_columns(self) -> "Grid":
+        """Leaves out each column that has only blanks, dashes and zeros."""
+        kept = [
+            at
+            for at in range(len(self.headings))
+            if any(row[at] not in ("", "0", NOT_MEASURED) for row in self.rows)
+        ]
+        headings, *rows = ([row[at] for at in kept] for row in (self.headings, *self.rows))
+        return Grid(headings, rows)
+
 
 @dataclass(frozen=True)
 class Series:
@@ -61,11 +71,14 @@ class Chart:
 
 @dataclass(frozen=True)
 class ErpChart:
+    """`peak` is the (ms, µV) of the largest difference between the two, within the window."""
+
     title: str
     times_ms: Sequence[float]
     target: Sequence[float]
     nontarget: Sequence[float]
     window_ms: tuple[float, float]
+    peak: tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -100,7 +113,8 @@ class Figure:
 class Report:
     """A de-identified one is never given what it must not show, so no writer can leak it.
 
-    `front` follows the findings on the first page.
+    `particulars` are named values that follow the record number, and `front` follows the findings
+    on the first page.
     """
 
     title: str
@@ -112,6 +126,7 @@ class Report:
     deidentified: bool
     session: int | None = None
     day: str = ""
+    particulars: list[tuple[str, str]] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
     front: list[Section] = field(default_factory=list)
     sections: list[Section] = field(default_factory=list)

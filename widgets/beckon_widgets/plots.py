@@ -39,15 +39,31 @@ class Plot(QWidget):
         self.item.hideButtons()
         self.item.layout.setContentsMargins(0, 6, 8, 0)
         self._legend: Any = None
+        self._legend_rows = 0
         self._titles = {"bottom": bottom, "left": left}
         self.item.showAxis("left", bool(left))
         self.setLayout(column(self.view))
         self.setMinimumSize(160, 110)
         self.restyle()
 
-    def add_legend(self, offset: tuple[int, int], columns: int = 1) -> None:
-        self._legend = self.item.addLegend(offset=offset, verticalSpacing=-6, colCount=columns)
+    def name_series(self, names: Sequence[str], columns: int) -> None:
+        """In the order in which they were drawn. The legend is underneath, and so hides no data."""
+        if self._legend:
+            self.item.layout.removeItem(self._legend)
+            self._legend.scene().removeItem(self._legend)
+            self._legend = None
+        named = [pair for pair in zip(self.item.listDataItems(), names, strict=True) if pair[1]]
+        self._legend_rows = math.ceil(len(named) / columns)
+        if named:
+            self._legend = pg.LegendItem(labelTextSize="8pt", verticalSpacing=-5, colCount=columns)
+            self._legend.setEnabled(False)  # or a click would drag it, or hide a curve
+            for item, name in named:
+                self._legend.addItem(item, name)
+            self.item.layout.addItem(self._legend, 4, 1)
         self.restyle()
+
+    def legend_height(self) -> int:
+        return LEGEND_ROW_PX * self._legend_rows + 14 if self._legend else 0
 
     def restyle(self) -> None:
         self.view.setBackground(colours().surface)
@@ -59,12 +75,8 @@ class Plot(QWidget):
             if title:
                 axis.setLabel(title, color=colours().muted)
         if self._legend:
-            self._legend.setLabelTextColor(self._legend_colour())
             for _, text in self._legend.items:
-                text.setText(text.text, color=self._legend_colour())
-
-    def _legend_colour(self) -> str:
-        return colours().text
+                text.setText(text.text, color=colours().muted)
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.StyleChange and self.layout():
@@ -73,7 +85,7 @@ class Plot(QWidget):
 
 
 class LinePlot(Plot):
-    """Lines and sets of points, with their legend underneath, where long names hide no data."""
+    """Lines and sets of points."""
 
     _lines = 0
 
@@ -89,21 +101,6 @@ class LinePlot(Plot):
     def add_level(self, y: float) -> None:
         self.item.addLine(y=y, pen=pg.mkPen(NEUTRAL, style=Qt.PenStyle.DashLine))
 
-    def name_series(self, names: Sequence[str], columns: int) -> int:
-        """In the order in which they were added. Gives the height of the legend."""
-        named = [pair for pair in zip(self.item.listDataItems(), names, strict=True) if pair[1]]
-        if not named:
-            return 0
-        self._legend = pg.LegendItem(labelTextSize="8pt", verticalSpacing=-5, colCount=columns)
-        for item, name in named:
-            self._legend.addItem(item, name)
-        self.item.layout.addItem(self._legend, 4, 1)
-        self.restyle()
-        return LEGEND_ROW_PX * math.ceil(len(named) / columns) + 14
-
-    def _legend_colour(self) -> str:
-        return colours().muted
-
 
 def _dots(colour: str) -> dict[str, object]:
     return {"symbol": "o", "symbolBrush": colour, "symbolPen": None, "symbolSize": 7}
@@ -114,19 +111,17 @@ class AccuracyPlot(Plot):
 
     def __init__(self) -> None:
         super().__init__(tr("Accuracy against time"), tr("Seconds of flashing"), tr("Right (%)"))
-        self.add_legend((-8, -8), columns=2)
         self.item.showGrid(y=True, alpha=0.5)
         self.item.getAxis("left").setTicks([[(share, str(share)) for share in range(0, 101, 25)]])
 
     def draw(self, curves: Mapping[str, tuple[Sequence[float], Sequence[float]]]) -> None:
         """Each curve is (seconds, share right). A curve with an empty name has no legend entry."""
         self.item.clear()
-        for index, (name, (seconds, shares)) in enumerate(curves.items()):
+        for index, (seconds, shares) in enumerate(curves.values()):
             colour = SERIES[index % len(SERIES)]
             self.item.plot(
                 list(seconds),
                 [100 * share for share in shares],
-                name=name or None,
                 pen=pg.mkPen(colour, width=2),
                 symbol=_SYMBOLS[index % len(_SYMBOLS)],
                 symbolSize=7 if len(seconds) <= _MOST_SYMBOLS else 4,
@@ -134,12 +129,13 @@ class AccuracyPlot(Plot):
                 symbolPen=None,
                 antialias=True,
             )
+        self.name_series(list(curves), columns=3)
         longest = max((max(seconds, default=1) for seconds, _ in curves.values()), default=1)
         self.item.setRange(xRange=(0, longest * 1.03), yRange=(0, 104), padding=0)
 
 
 class ErpPlot(Plot):
-    """The average target and non-target response, with a window that can be dragged.
+    """The average target and non-target response, their difference, and a window to drag.
 
     Times are in milliseconds after the flash.
     """
@@ -148,25 +144,31 @@ class ErpPlot(Plot):
 
     def __init__(self) -> None:
         super().__init__(tr("Average response"), tr("Time after the flash (ms)"), tr("µV"))
-        self.add_legend((8, 2))
         self.region = pg.LinearRegionItem(
             brush=(47, 134, 214, 30), hoverBrush=(47, 134, 214, 55), pen=pg.mkPen(SERIES[0])
         )
         self.region.sigRegionChanged.connect(self._dragged)
         self.item.addItem(self.region, ignoreBounds=True)
         self.item.addLine(y=0, pen=pg.mkPen(NEUTRAL, style=Qt.PenStyle.DotLine))
-        dashed = pg.mkPen(NEUTRAL, width=2, style=Qt.PenStyle.DashLine)
-        solid = pg.mkPen(SERIES[0], width=2.5)
-        self._target = self.item.plot(pen=solid, name=tr("Target"), antialias=True)
-        self._nontarget = self.item.plot(pen=dashed, name=tr("Non-target"), antialias=True)
+        dashed = pg.mkPen(NEUTRAL, width=1.5, style=Qt.PenStyle.DashLine)
+        pens = pg.mkPen(SERIES[0], width=1.5), dashed, pg.mkPen(SERIES[1], width=2.5)
+        self._target, self._nontarget, self.difference = (
+            self.item.plot(pen=pen, antialias=True) for pen in pens
+        )
+        self.peak = self.item.plot(pen=None, **_dots(SERIES[1]) | {"symbolSize": 11})
+        self.name_series([tr("Target"), tr("Non-target"), tr("Difference"), ""], columns=3)
 
     def draw(
         self, times_ms: Sequence[float], target: Sequence[float], nontarget: Sequence[float]
     ) -> None:
         self._target.setData(list(times_ms), list(target))
         self._nontarget.setData(list(times_ms), list(nontarget))
+        self.difference.setData(list(times_ms), np.subtract(target, nontarget))
         self.item.setXRange(times_ms[0], times_ms[-1], padding=0)
         self.region.setBounds((0, times_ms[-1]))
+
+    def mark_peak(self, time_ms: float, height_uv: float) -> None:
+        self.peak.setData([time_ms], [height_uv])
 
     def set_window(self, start_ms: float, end_ms: float) -> None:
         self.region.sigRegionChanged.disconnect(self._dragged)

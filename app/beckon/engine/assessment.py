@@ -18,6 +18,30 @@ from beckon_resources import tr
 CUE_S = 2.0
 TRIES = 2  # trials for a cue, before it counts as missed
 REST_S = 60.0
+OPENING_S = 6.0  # to read, or hear, what is about to be asked
+
+
+def script(paradigm: Paradigm[Any]) -> list[str]:
+    """What the clinician tells the patient."""
+    how = (
+        tr("Keep looking at it, and count silently each time that it flashes.")
+        if "p300" in paradigm.needs
+        else tr("Select it as you would at home.")
+    )
+    return [
+        tr("You will hear the name of a key.")
+        if paradigm.spoken
+        else tr("One key gets a blue frame, and its name is shown."),
+        how,
+        tr("Nothing is switched, and SOS calls nobody. After a mistake, just go on."),
+        tr("Halfway, you are asked to rest for a minute. Select nothing then."),
+    ]
+
+
+def cue_words(board: Board, item: int | None) -> str:
+    if item is None:
+        return tr("Rest, and select nothing")
+    return tr("Select {key}").format(key=board.keys[item].label)
 
 
 class AssessmentTask(Task):
@@ -40,7 +64,11 @@ class AssessmentTask(Task):
         self._cued_at = 0.0
 
     def proceed(self) -> list[ev.Event]:
-        return self._cue()
+        if self._selection >= 0:
+            return self._cue()
+        words = tr("A practice: select each key that you are asked for. Nothing is switched.")
+        say = words if self.spoken else ""
+        return self._cue(Frame(Phase.NOTICE, OPENING_S, text=words, say=say))
 
     def interrupt(self, now: float) -> list[ev.Event]:
         """The cue is given again afterwards, and its first showing does not count."""
@@ -107,11 +135,8 @@ class AssessmentTask(Task):
         return events + (self._cue(*feedback) if over else [self._begin(*feedback)])
 
     def _heading(self) -> str:
-        if self._done == len(self._cues):
-            return ""
-        if (item := self._cues[self._done]) is None:
-            return tr("Rest, and select nothing")
-        return tr("Select {key}").format(key=self.board.keys[item].label)
+        over = self._done == len(self._cues)
+        return "" if over else cue_words(self.board, self._cues[self._done])
 
     def _scenes(self, frames: Sequence[Frame], selection: int | None = None) -> tuple[Scene, ...]:
         return tuple(Scene(self.board, frame, selection, self._heading()) for frame in frames)

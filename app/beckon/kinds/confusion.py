@@ -42,7 +42,9 @@ class Confusion(Settings):
         for kind, counts in zip(self.kinds, self.counts, strict=True):
             report.record(kind, sum(counts), tpr=self.tpr(kind), tnr=self.tnr(kind))
             rates = f"{self.tpr(kind):.0%}", f"{self.tnr(kind):.0%}"
-            rows.append([kind_name(kind), *map(str, counts), *rates])
+            rows.append(
+                [kind_name(kind), *(str(count or "\N{MIDDLE DOT}") for count in counts), *rates]
+            )
         note = tr(
             "Columns are what was detected. TPR: the share that was detected. TNR: the share "
             "of the rest not taken for it."

@@ -9,7 +9,7 @@ from beckon import intervals
 from beckon.boards.frames import Dot, Frame, Phase
 from beckon.contracts.method import Fit, Training
 from beckon.decoding.evidence import Gaze
-from beckon.document import Block, Chart, Charts, Report, Series, Tone
+from beckon.document import Block, Chart, Charts, Report, Series, Text, Tone
 from beckon.errors import BeckonError
 from beckon.kinds.kind import CalibrationKind, CueBlock, Cueing, Result, Score, SignalKind, Verdict
 from beckon.signals.recording import Span
@@ -62,16 +62,16 @@ class GazeResult(Result):
         side = intervals.share(round(self.side * aside), aside) if aside else None
         report.record(count=len(targets), error_deg=self.error_deg)
         report.record(count=aside, correct_side=side)
-        text = tr(
-            "The error was {error:.1f}° RMS. Of {count} targets from {angle:g}° out, {side} were "
-            "placed on the correct side."
-        ).format(
-            error=self.error_deg,
-            count=aside,
-            angle=SIDE_FROM_DEG,
-            side=intervals.ranged(side, ".0%"),
-        )
-        report.find(Tone.PLAIN, text)
+        if side:
+            text = tr(
+                "Of {count} looks to the left or right, {right} were placed on the correct side."
+            )
+            report.find(Tone.PLAIN, text.format(count=aside, right=round(self.side * aside)))
+        text = tr("The estimate was typically {error:.1f}° from where the patient looked.")
+        report.find(Tone.PLAIN, text.format(error=self.error_deg))
+        detail = tr(
+            "The error is the root mean square. Correct side, from {angle:g}° out: {side}."
+        ).format(angle=SIDE_FROM_DEG, side=intervals.ranged(side, ".0%"))
         ends, (sizes, angles) = [min(targets), max(targets)], np.reshape(self.gaze_map, (-1, 2)).T
         fit = [Series(tr("Piecewise-linear fit"), sizes.tolist(), angles.tolist(), dots=True)]
         error = [
@@ -84,7 +84,7 @@ class GazeResult(Result):
                 tr("Error"), tr("Target (degrees to the right)"), tr("Estimate (degrees)"), error
             ),
         ]
-        return [Charts(charts)]
+        return [Charts(charts), Text(detail, small=True)]
 
 
 def assess_gaze(training: Training, fitted: Fit) -> GazeResult:

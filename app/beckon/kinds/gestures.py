@@ -113,7 +113,10 @@ class GestureResult(Result):
         return Score(right / max(asked, 1), (right, asked), tr("{share} of {count} gestures"))
 
     def report(self, report: Report, sites: Sequence[str], caution: int) -> list[Block]:
-        shapes, reactions = [], []
+        for kind in self.confusion.kinds:
+            if kind != NEUTRAL and self.confusion.asked(kind):
+                report.find(Tone.PLAIN, self._account(kind))
+        shapes, reactions, details = [], [], []
         for shape in self.shapes:
             name, times_ms = kind_name(shape.kind), 1000 * np.array(self.reactions_s[shape.kind])
             x = 1000 * np.linspace(*TEMPLATE_S, len(shape.microvolts))
@@ -127,12 +130,10 @@ class GestureResult(Result):
             quick_ms, slow_ms = np.percentile(times_ms, [10, 90])
             polarity = tr("positive") if shape.height_uv > 0 else tr("negative")
             text = tr(
-                "{gesture}: {hits} of {asked} detected, {height:.0f} µV at {site}{polarity}. "
+                "{gesture}: {height:.0f} µV at {site}{polarity}. "
                 "Reaction {usual:.0f} ms, mostly {quick:.0f} to {slow:.0f}."
             ).format(
                 gesture=name,
-                hits=len(times_ms),
-                asked=self.confusion.asked(shape.kind),
                 height=abs(shape.height_uv),
                 site=shape.site,
                 polarity="" if shape.kind == "jaw_clench" else f", {polarity}",
@@ -140,7 +141,7 @@ class GestureResult(Result):
                 quick=quick_ms,
                 slow=slow_ms,
             )
-            report.find(Tone.PLAIN, text)
+            details.append(text)
         charts = [
             Chart(
                 tr("Template"), tr("Time from the gesture (ms)"), "µV", shapes, self.thresholds_uv
@@ -150,6 +151,7 @@ class GestureResult(Result):
             ),
         ]
         blocks = [*([Charts(charts)] if shapes else []), *self.confusion.report(report)]
+        blocks += [Text("\n".join(details), small=True)] if details else []
         if levels := ", ".join(f"{level:+.1f}" for level in self.thresholds_uv):
             text = tr("Thresholds, on the method's filtered signal: {levels} µV.")
         else:
@@ -163,6 +165,22 @@ class GestureResult(Result):
             )
             blocks.append(Text(text.format(rate=60 * self.natural_blinks_per_s), small=True))
         return blocks
+
+    def _account(self, kind: str) -> str:
+        asked, false = self.confusion.asked(kind), self.confusion.false(kind)
+        parts = [
+            tr("{gesture}: {hits} of {asked} detected.").format(
+                gesture=kind_name(kind), hits=round(self.confusion.tpr(kind) * asked), asked=asked
+            )
+        ]
+        if not false:
+            parts.append(tr("Nothing else was taken for it."))
+        elif kind == "blink":
+            text = tr("Seen unasked, natural blinks included: {count}.")
+            parts.append(text.format(count=false))
+        else:
+            parts.append(tr("Seen unasked: {count}.").format(count=false))
+        return " ".join(parts)
 
 
 def assess_gestures(training: Training, fitted: Fit) -> GestureResult:

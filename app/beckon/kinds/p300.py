@@ -108,15 +108,11 @@ class P300Result(Result):
         report.record(count=self.targets, auc=self.auc)
         report.record(site, peak_uv=height_uv, peak_ms=1000 * latency_s)
         report.record(window_start_ms=window[0], window_end_ms=window[1])
-        text = tr(
-            "Single-flash AUC was {auc:.2f} over {targets} targets, where 0.50 is chance. At "
-            "{site} the response peaked at {height:+.1f} µV, {latency:.0f} ms after the flash."
-        ).format(
-            auc=self.auc, targets=self.targets, site=site, height=height_uv, latency=1e3 * latency_s
-        )
-        report.find(Tone.PLAIN, text)
+        detail = f"{site}: {peak_words(latency_s, height_uv)} {self.auc_words()}"
         if self.usable:
             report.record(forecast_flashing_s=outlook.seconds, forecast_right=outlook.right)
+            text = tr("Expect the right key in about {right} of 100 tries.")
+            report.find(Tone.PLAIN, text.format(right=min(round(100 * outlook.right), 99)))
             _add_forecast(report, self, caution)
         title = tr("ERP at {site}, P300 window {start:.0f} to {end:.0f} ms").format(
             site=site, start=window[0], end=window[1]
@@ -130,9 +126,22 @@ class P300Result(Result):
             [Series("", self.curve.seconds, right, dots=True)],
             y_range=(0, 104),
         )
-        return [
-            Charts([ErpChart(title, times_ms, erp.target[at], erp.nontarget[at], window), curve])
-        ]
+        peak = 1000 * latency_s, height_uv
+        response = ErpChart(title, times_ms, erp.target[at], erp.nontarget[at], window, peak)
+        return [Charts([response, curve]), Text(detail, small=True)]
+
+    def auc_words(self) -> str:
+        text = tr(
+            "Cross-validated on {targets} targets. Single-flash AUC {auc:.2f}; 0.50 is chance."
+        )
+        return text.format(targets=self.targets, auc=self.auc)
+
+
+def peak_words(latency_s: float, height_uv: float) -> str:
+    text = tr(
+        "The dot marks the largest difference in the window: {height:+.1f} µV at {ms:.0f} ms."
+    )
+    return text.format(height=height_uv, ms=1000 * latency_s)
 
 
 def flash_scores(held_out: Sequence[Sequence[Evidence]]) -> list[list[FlashScore]]:
@@ -190,7 +199,7 @@ def _add_forecast(report: Report, result: P300Result, caution: int) -> None:
             else str(each.caution),
             f"{each.seconds:.1f}",
             f"{each.right:.1%}",
-            f"{each.wrong:.1%}",
+            f"{each.wrong:.1%}" if each.wrong else f"< {1 / TRIALS:.1%}",
             f"{each.idle_per_hour:.1f}"
             if each.idle_per_hour
             else tr("none in {hours:.1f} h").format(hours=each.idle_hours),
@@ -199,7 +208,7 @@ def _add_forecast(report: Report, result: P300Result, caution: int) -> None:
     ]
     headings = [
         tr("Caution"),
-        tr("Seconds"),
+        tr("Seconds of flashing"),
         tr("Right", "correct"),
         tr("Wrong"),
         tr("Unasked, an hour"),

@@ -7,8 +7,8 @@ from statistics import fmean
 from typing import Literal
 
 from beckon.contracts.method import Fit, Training
-from beckon.decoding.evidence import MentalState
-from beckon.document import Block, Report, Text
+from beckon.decoding.evidence import MentalState, kind_name
+from beckon.document import Block, Report, Text, Tone
 from beckon.kinds import face_cues
 from beckon.kinds.confusion import Confusion
 from beckon.kinds.kind import CalibrationKind, CueBlock, Cueing, Result, Score, SignalKind, Verdict
@@ -60,6 +60,11 @@ class StateResult(Result):
 
     def report(self, report: Report, sites: Sequence[str], caution: int) -> list[Block]:
         report.record(balanced_accuracy=self.accuracy)
+        for kind in self.confusion.kinds:
+            text = tr("{state}: recognised {share:.0%} of the time.")
+            report.find(
+                Tone.PLAIN, text.format(state=kind_name(kind), share=self.confusion.tpr(kind))
+            )
         note = tr("One verdict a second, on the last 5 s at {sites}, cross-validated.")
         return [
             *self.confusion.report(report),

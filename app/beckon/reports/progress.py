@@ -10,8 +10,8 @@ from beckon.document import Chart, Charts, Figure, Grid, Report, Series, Tone
 from beckon.records.store import Patient, Store
 from beckon.reports import words
 from beckon.reports.figures.history import History, Measurement, history
+from beckon.reports.identity import new_report
 from beckon.reports.sections.progress import add_trend, add_ways
-from beckon.reports.session import identity
 from beckon.signals.stream import Source
 from beckon_resources import tr
 
@@ -54,18 +54,10 @@ def progress_report(
     days = [*(m.when.date() for m in found.measurements), *found.days]
     days = [*days, *(session.started.date() for session in found.rated)] or [date.today()]
     calendar = _Calendar(min(days), max(days), deidentify)
-    report = Report(
-        tr("Progress report"),
-        *identity(patient.profile, deidentify),
-        subject=tr("Progress, {first} to {last}").format(
-            first=calendar.name(calendar.first), last=calendar.name(calendar.last)
-        ),
-        source=source,
-        badge=words.source_badge(source),
-        deidentified=deidentify,
+    subject = tr("Progress, {first} to {last}").format(
+        first=calendar.name(calendar.first), last=calendar.name(calendar.last)
     )
-    if warning := words.source_warning(source):
-        report.find(Tone.PLAIN, warning)
+    report = new_report(store, patient.profile, tr("Progress report"), subject, source, deidentify)
     add_trend(report, found, calendar.name)
     if set(sources) - {source}:
         report.find(Tone.PLAIN, tr("Sessions with another source of signal are left out."))
@@ -91,7 +83,8 @@ def _add_measurements(report: Report, every: Sequence[Measurement], calendar: _C
             Series(name, [x for x, _ in own], [y for _, y in own], dots=True)
             for name, own in points.items()
         ]
-        return [calendar.chart(title, left, series, top)] if series else []
+        repeated = any(len(each.x) > 1 for each in series)  # single results are in the table
+        return [calendar.chart(title, left, series, top)] if repeated else []
 
     def bits(each: Measurement) -> float | None:
         return each.task.bits_per_min.value if each.task and each.task.bits_per_min else None
@@ -99,7 +92,9 @@ def _add_measurements(report: Report, every: Sequence[Measurement], calendar: _C
     right = tr("Right (%)")
     assessed = chart(tr("Accuracy"), right, lambda m: 100 * m.score if m.task else None, 104)
     assessed += chart(tr("Speed"), tr("Bits a minute"), bits)
-    fitted = chart(tr("Attention"), tr("AUC"), lambda m: m.score if m.targets else None, 1.04)
+    fitted = chart(
+        tr("Strength of the response"), tr("AUC"), lambda m: m.score if m.targets else None, 1.04
+    )
     fitted += chart(
         tr("Other signals"), right, lambda m: None if m.task or m.targets else 100 * m.score, 104
     )
@@ -139,6 +134,7 @@ def _add_use(report: Report, found: History, calendar: _Calendar) -> None:
         [calendar.name(start), str(week["days"]), words.duration(week["seconds"])]
         + [str(week[name]) for name in counted]
         for start, week in weeks.items()
+        if week["days"]
     ]
     headings = [
         tr("Week from"),
@@ -148,7 +144,8 @@ def _add_use(report: Report, found: History, calendar: _Calendar) -> None:
         tr("Actions done"),
     ]
     table = Grid([*headings, tr("Not done"), tr("Declined")], rows)
-    report.add(tr("Daily use"), Charts([calendar.chart("", tr("Hours"), series)]), table)
+    charts = [Charts([calendar.chart("", tr("Hours"), series)])] if days[1:] else []
+    report.add(tr("Daily use"), *charts, table.without_empty_columns())
 
 
 def _add_ratings(report: Report, found: History, calendar: _Calendar) -> None:

@@ -1,8 +1,11 @@
 """Wording for durations, sources, outcomes and the like, shared by reports and the screen."""
 
+from typing import Any
+
 from beckon.decoding.evidence import kind_name
+from beckon.kinds.kind import Verdict
 from beckon.records.profile import Control
-from beckon.registry import PARADIGMS
+from beckon.registry import METHODS, OUTPUTS, PARADIGMS, Registry
 from beckon.signals.stream import Source
 from beckon_resources import tr
 
@@ -50,9 +53,29 @@ def outcome(status: str) -> str:
 def way(control: Control | None) -> str:
     if not control:
         return tr("Not recorded")
-    name, trigger = control.paradigm.name, control.paradigm.settings.get("trigger")
-    title = name if PARADIGMS.error(name) else tr(PARADIGMS.load(name).title)
+    title = _title(PARADIGMS, control.paradigm.name)
+    trigger = control.paradigm.settings.get("trigger")
     return f"{title}: {kind_name(str(trigger)).lower()}" if trigger else title
+
+
+def method(name: str) -> str:
+    return _title(METHODS, name)
+
+
+def fault(state: str) -> str:
+    """What a `fault` row says was lost."""
+    own = {"device": tr("The device"), "recording": tr("Recording")}
+    return own.get(state) or _title(OUTPUTS, state)
+
+
+def _title(plugins: Registry[Any], name: str) -> str:
+    return name if plugins.error(name) else tr(plugins.load(name).title)
+
+
+def verdict(verdict: Verdict) -> str:
+    return {Verdict.GOOD: tr("Clear"), Verdict.WEAK: tr("Weak"), Verdict.NONE: tr("Not usable")}[
+        verdict
+    ]
 
 
 def duration(seconds: float) -> str:

@@ -14,7 +14,7 @@ from beckon.fitting.model import load_model
 from beckon.intervals import Estimate
 from beckon.records.events_table import Row
 from beckon.records.reading import read_recording
-from beckon.records.sessions import Session
+from beckon.records.sessions import STOPPED, Session
 from beckon.records.sidecar import Sidecar
 from beckon.records.store import Store
 from beckon.signals.stream import Source
@@ -86,6 +86,10 @@ class CopyTask:
         return intervals.rate(self.rest_selections, self.rest_s / 3600) if self.rest_s else None
 
 
+def stopped_early(rows: Sequence[Row]) -> bool:
+    return any(row.trial_type == "hold" and row.state == STOPPED for row in rows)
+
+
 def copy_task(rows: Sequence[Row], end: float) -> CopyTask:
     attempts, keys, interrupted, rest_s, rest_selections = [], 0, 0, 0.0, 0
     for cue, trials, seconds in _cues(rows, end):
@@ -94,9 +98,9 @@ def copy_task(rows: Sequence[Row], end: float) -> CopyTask:
             rest_s, rest_selections = rest_s + seconds, rest_selections + len(picks)
         elif picks:
             right = picks[0].items == (cue.target_item,)
-            attempts.append(CuedAttempt(cue.onset, seconds, cue.key, picks[0].key, right))
+            attempts.append(CuedAttempt(cue.onset, seconds, cue.label, picks[0].label, right))
         elif len(trials) >= TRIES:
-            attempts.append(CuedAttempt(cue.onset, seconds, cue.key, None, False))
+            attempts.append(CuedAttempt(cue.onset, seconds, cue.label, None, False))
         else:
             interrupted += 1
     return CopyTask(keys, tuple(attempts), interrupted, rest_s, rest_selections)
@@ -135,14 +139,19 @@ class Checked:
 
 
 def judge_check(store: Store, session: Session) -> Checked:
-    """Against the newest calibration that it can have checked. Raises if it cannot be judged."""
+    """Against the calibration that it names, or else the newest that it can have checked.
+
+    Raises if it cannot be judged.
+    """
     sidecar = Sidecar.read_beside(session.recording)
     if not (sidecar and session.recording.exists()):
         raise BeckonError(tr("Its signal is no longer kept."))
     for each in store.calibrations(session.patient_id or 0):
         earlier = each.created <= session.started and session.id not in each.session_ids
         alike = (each.source == Source.SIMULATED) == (session.source == Source.SIMULATED)
-        if each.kind == "p300" and earlier and alike and sidecar.control in (None, each.control):
+        named = sidecar.calibrations.get("p300", each.created) == each.created
+        alike = alike and named and sidecar.control in (None, each.control)
+        if each.kind == "p300" and earlier and alike:
             stamps = each.model_path.stat().st_mtime_ns, session.recording.stat().st_size
             stopping = each.control.stopping.model_dump_json()
             return Checked(each.id, *_decoded(each.model_path, session.recording, stopping, stamps))

@@ -9,10 +9,11 @@ from beckon.records.events_table import Row
 
 @dataclass(frozen=True)
 class Usage:
-    """`actions` counts each (key, outcome). The last four are signs of false activations."""
+    """`actions` counts each (label, outcome). The last four are signs of false activations."""
 
     selections: int
     actions: Counter[tuple[str, str]]
+    help_calls: int
     asleep_s: float
     driving_s: float
     wakes: int
@@ -25,18 +26,16 @@ class Usage:
     def outcomes(self, outcome: str) -> int:
         return sum(count for (_, each), count in self.actions.items() if each == outcome)
 
-    @property
-    def help_calls(self) -> int:
-        return sum(count for (key, _), count in self.actions.items() if key == "sos")
-
 
 def usage(rows: Sequence[Row], end: float) -> Usage:
     picks = [row for row in rows if row.trial_type == "selection" and row.items]
     awake = [row.key for row in picks if row.state != "asleep"]
     wakes = [row for row in rows if row.trial_type == "wake"]
+    actions = [row for row in rows if row.trial_type == "action"]
     return Usage(
         selections=len(awake),
-        actions=Counter((row.key, row.outcome) for row in rows if row.trial_type == "action"),
+        actions=Counter((row.label, row.outcome) for row in actions),
+        help_calls=sum(row.key == "sos" for row in actions),
         asleep_s=time_in(rows, end, ("sleep", "wake"), lambda row: row.trial_type == "sleep"),
         driving_s=time_in(rows, end, ("drive",), lambda row: row.state != "stop"),
         wakes=len(wakes),

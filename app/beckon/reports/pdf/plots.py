@@ -6,6 +6,8 @@ from beckon.document import Chart, ErpChart
 from beckon_widgets.plots import ErpPlot, LinePlot, Plot
 from beckon_widgets.theme import colours
 
+AXIS_PX, LEGEND_SAMPLE_PX, LEGEND_LETTER_PX = 50, 40, 6  # generous widths, to fit a legend
+
 
 def plot_of(chart: Chart | ErpChart, width: int, height: int) -> Plot:
     """At least `height` tall, and taller by its legend."""
@@ -13,8 +15,9 @@ def plot_of(chart: Chart | ErpChart, width: int, height: int) -> Plot:
         erp = ErpPlot()
         erp.draw(chart.times_ms, chart.target, chart.nontarget)
         erp.set_window(*chart.window_ms)
+        erp.mark_peak(*chart.peak)
         erp.region.setMovable(False)
-        erp.setFixedHeight(height)
+        erp.setFixedHeight(height + erp.legend_height())
         return erp
     plot = LinePlot(chart.title or chart.left, chart.bottom, chart.left)
     for series in chart.series:
@@ -27,7 +30,9 @@ def plot_of(chart: Chart | ErpChart, width: int, height: int) -> Plot:
     plot.item.setRange(xRange=chart.x_range or _span(chart, "x"), padding=0)
     plot.item.setRange(yRange=chart.y_range or _span(chart, "y"), padding=0.06)
     names = [series.name for series in chart.series]
-    plot.setFixedHeight(height + plot.name_series(names, columns=max(width // 300, 1)))
+    longest_px = LEGEND_SAMPLE_PX + LEGEND_LETTER_PX * max(map(len, names), default=0)
+    plot.name_series(names, columns=max((width - AXIS_PX) // longest_px, 1))
+    plot.setFixedHeight(height + plot.legend_height())
     return plot
 
 

@@ -4,6 +4,7 @@ import re
 import sys
 from collections.abc import Callable, Sequence
 from html import escape
+from itertools import pairwise
 
 from PySide6.QtCore import QBuffer, QLoggingCategory, QMarginsF, QPointF, QRectF, QSizeF, Qt, QUrl
 from PySide6.QtGui import (
@@ -58,7 +59,7 @@ _LEFT, _RIGHT = Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignRight
 def as_html(report: Report, picture: Picture) -> str:
     """A report as the HTML that Qt lays out. Every piece of text is escaped here."""
     who = [(tr("Patient"), report.patient), (tr("Record number"), report.reference)]
-    who.append((tr("Covers"), report.subject))
+    who += [*report.particulars, (tr("Covers"), report.subject)]
     findings = [(*_MARKS[each.tone], each.text) for each in report.findings]
     changes = [(f"{n}.", INK, text) for n, text in enumerate(report.changes, start=1)]
     unchanged = [("", INK, tr("Nothing in these figures calls for a change."))]
@@ -69,8 +70,16 @@ def as_html(report: Report, picture: Picture) -> str:
             f"<h3>{escape(tr('How did it go?'))}</h3>{_marked(findings)}",
             f"<h3>{escape(tr('What should change?'))}</h3>{_marked(changes or unchanged)}",
             *(_section(section, picture) for section in (*report.front, *report.sections)),
+            "" if report.deidentified else _signature(),
         ]
     )
+
+
+def _signature() -> str:
+    """One paragraph, so that no page ends within it."""
+    blanks = (tr("Signed"), 36), (tr("Name"), 30), (tr("Date"), 16)
+    line = "   ".join(f"{escape(name)} {'_' * length}" for name, length in blanks)
+    return f'<p style="color: {MUTED}; margin-top: 36px">{line}</p>'
 
 
 def _marked(lines: Sequence[tuple[str, str, str]]) -> str:
@@ -208,7 +217,7 @@ def _keep_sections_whole(document: QTextDocument) -> None:
 
     blocks = [document.findBlockByNumber(number) for number in range(document.blockCount())]
     starts = [at for at, block in enumerate(blocks) if block.blockFormat().headingLevel() == 3]
-    for start, end in zip(starts, [*starts[1:], len(blocks)], strict=True):
+    for start, end in pairwise([*starts, len(blocks)]):
         page, top = divmod(place(blocks[start]).top(), BODY.height())
         bottom = max(place(block).bottom() for block in blocks[start:end] if block.text())
         if bottom > (page + 1) * BODY.height() and top > BODY.height() / 2:

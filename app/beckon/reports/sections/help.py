@@ -34,11 +34,23 @@ def step_names() -> dict[str, str]:
     }
 
 
+def calls_in(rows: Sequence[Row]) -> list[list[Row]]:
+    """The steps of each call. A row's `selection` numbers its call."""
+    steps = (replace(r, key=r.key.replace("_", " ")) for r in rows if r.trial_type == "help")
+    return [list(call) for _, call in groupby(steps, lambda row: row.selection)]
+
+
+def unanswered(call: Sequence[Row]) -> bool:
+    """Nobody acknowledged or ended it, and its cause did not pass by itself."""
+    steps = {row.state for row in call}
+    answered = steps & {"acknowledged", Ending.ARRIVED, Ending.CANCELLED, Ending.STOPPED}
+    return not answered and (Cause.DRILL in steps or Ending.SETTLED not in steps)
+
+
 def add_help_calls(report: Report, rows: Sequence[Row], started: datetime) -> None:
-    """A row's `duration` runs from its call's beginning, and its `selection` numbers the call."""
+    """A row's `duration` runs from its call's beginning."""
     steps, table = step_names(), []
-    for _, group in groupby((r for r in rows if r.trial_type == "help"), lambda r: r.selection):
-        call = [replace(row, key=row.key.replace("_", " ")) for row in group]
+    for call in calls_in(rows):
         began_s = call[0].onset - call[0].duration
         when = (
             words.clock(began_s)
@@ -61,7 +73,8 @@ def add_help_calls(report: Report, rows: Sequence[Row], started: datetime) -> No
             table.append((when, words.clock(each[0].duration), what, *cells))
     if table:
         headings = [tr("Began"), tr("After"), tr("Step"), tr("Who"), tr("Outcome")]
-        report.front.insert(0, Section(tr("Calls for help"), [Grid(headings, table)]))
+        grid = Grid(headings, table).without_empty_columns()
+        report.front.insert(0, Section(tr("Calls for help"), [grid]))
 
 
 def _outcome(stored: str, report: Report) -> str:
@@ -89,7 +102,5 @@ def _find(report: Report, call: Sequence[Row], when: str) -> None:
         )
     else:
         parts.append(tr("It was still open when the session ended."))
-    answered = known or by_step.keys() & {Ending.ARRIVED, Ending.CANCELLED, Ending.STOPPED}
-    unanswered = not answered and (Cause.DRILL in by_step or Ending.SETTLED not in by_step)
-    change = tr("Find out why nobody answered, and run a drill.") if unanswered else ""
-    report.find(Tone.BAD if unanswered else Tone.WARNING, " ".join(parts), change)
+    change = tr("Find out why nobody answered, and run a drill.") if unanswered(call) else ""
+    report.find(Tone.BAD if change else Tone.WARNING, " ".join(parts), change)

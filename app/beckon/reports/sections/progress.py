@@ -38,17 +38,15 @@ def add_trend(report: Report, found: History, day: Callable[[date], str]) -> Non
         text = tr("No decline beyond chance was found. A small one can go unseen in so few cues.")
         report.find(Tone.GOOD, text)
     kinds = Counter(each.kind for each in every)
-    text = tr(
-        "Calibrations: {calibrations}. Checks: {checks}. Assessments: {assessments}. Days of home "
-        "use: {days}, {time} in all."
-    ).format(
-        calibrations=kinds["calibration"],
-        checks=kinds["check"],
-        assessments=kinds["assessment"],
-        days=len(found.days),
-        time=words.duration(sum(each["seconds"] for each in found.days.values())),
-    )
-    report.find(Tone.PLAIN, text)
+    counts = {
+        tr("Calibrations: {count}."): kinds["calibration"],
+        tr("Checks: {count}."): kinds["check"],
+        tr("Assessments: {count}."): kinds["assessment"],
+        tr("Days of home use: {count}, {time} in all."): len(found.days),
+    }
+    time = words.duration(sum(each["seconds"] for each in found.days.values()))
+    if said := [text.format(count=count, time=time) for text, count in counts.items() if count]:
+        report.find(Tone.PLAIN, " ".join(said))
     if found.unread:
         text = tr("Left out, because they were stopped early or their files are gone: {count}.")
         report.find(Tone.WARNING, text.format(count=found.unread))
@@ -56,7 +54,7 @@ def add_trend(report: Report, found: History, day: Callable[[date], str]) -> Non
 
 def _fall(decline: Decline, day: str) -> str:
     text = {
-        "auc": tr("{way}: the response fell from an AUC of {before:.2f} to {now:.2f}."),
+        "auc": tr("{way}: the response has grown weaker (AUC {before:.2f}, now {now:.2f})."),
         "right": tr("{way}: accuracy fell from {before:.0%} to {now:.0%}."),
         "seconds": tr("{way}: the time for a cue rose from {before:.1f} s to {now:.1f} s."),
     }[decline.measure].format(way=decline.latest.way, before=decline.before, now=decline.now)
@@ -105,7 +103,7 @@ def add_ways(
         "The latest of each, with 95% intervals. Only assessments compare like with like: a "
         "calibration counts single gestures, or forecasts selections without their pauses."
     )
-    blocks = Grid(headings, rows), Text(note, small=True)
+    blocks = Grid(headings, rows).without_empty_columns(), Text(note, small=True)
     report.front.append(Section(tr("Ways of control, side by side"), blocks))
 
 

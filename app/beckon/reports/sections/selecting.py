@@ -1,7 +1,5 @@
 """The report sections for assessments and checks, in which the patient is asked for keys."""
 
-from collections.abc import Callable
-
 from beckon import intervals
 from beckon.document import Grid, Report, Section, Text, Tone
 from beckon.engine.check import Standing
@@ -14,7 +12,20 @@ ENOUGH_CUES = 8
 SLOW_S = 30.0
 
 
-def add_assessment(report: Report, task: CopyTask, key_name: Callable[[str], str]) -> None:
+def standing_of(task: CopyTask) -> tuple[Tone, str]:
+    """An assessment's verdict, in a sentence."""
+    if task.rest_selections:
+        return Tone.BAD, tr("Keys were selected while the patient rested.")
+    if not task.accuracy or len(task.attempts) < ENOUGH_CUES:
+        return Tone.WARNING, tr("Too few cues were finished to judge.")
+    if task.accuracy.value < USABLE_ACCURACY:
+        return Tone.BAD, tr("The patient cannot rely on this set-up.")
+    if task.accuracy.value < GOOD_ACCURACY:
+        return Tone.WARNING, tr("The patient can select, but with too many mistakes.")
+    return Tone.GOOD, tr("The patient selects reliably.")
+
+
+def add_assessment(report: Report, task: CopyTask) -> None:
     cues = len(task.attempts)
     report.record(count=cues, accuracy=task.accuracy)
     report.record(
@@ -39,26 +50,30 @@ def add_assessment(report: Report, task: CopyTask, key_name: Callable[[str], str
         (tr("Bits a minute"), intervals.ranged(task.bits_per_min, ".1f"), made),
         (tr("False activations an hour"), intervals.ranged(task.false_per_hour, ".0f"), rest),
     ]
+    rows = [row for row in rows if row[1] != intervals.NOT_MEASURED]
     note = tr(
-        "Time counts the cue, the feedback, the pause between selections and every missed cue. "
-        "Cues that were interrupted, and are left out: {count}."
-    ).format(count=task.interrupted)
+        "Time counts the cue, the feedback, the pause between selections and every missed cue."
+    )
+    if task.interrupted:
+        left_out = tr("Cues that were interrupted, and are left out: {count}.")
+        note += f" {left_out.format(count=task.interrupted)}"
     table = Grid([tr("Figure"), tr("Value (95% interval)"), tr("From")], rows)
-    report.front.append(Section(tr("Accuracy and speed"), [table, Text(note, small=True)]))
-    _add_cues(report, task, key_name)
+    report.front.append(
+        Section(tr("Accuracy and speed, in detail"), [table, Text(note, small=True)])
+    )
+    _add_cues(report, task)
+
+
+def right_keys(right: int, cues: int) -> str:
+    return tr("The right key was selected for {right} of {cues} cues.").format(
+        right=right, cues=cues
+    )
 
 
 def _find(report: Report, task: CopyTask, accuracy: intervals.Estimate) -> None:
-    text = tr(
-        "The patient selected the right key for {right} of {cues} cues ({share:.0%}). "
-        "Wrong keys: {wrong}. Missed cues: {missed}."
-    ).format(
-        right=task.right,
-        cues=len(task.attempts),
-        share=accuracy.value,
-        wrong=task.wrong,
-        missed=task.missed,
-    )
+    mistakes = (tr("Wrong keys: {count}."), task.wrong), (tr("Missed cues: {count}."), task.missed)
+    counts = (text.format(count=count) for text, count in mistakes if count)
+    text = " ".join([right_keys(task.right, len(task.attempts)), *counts])
     if len(task.attempts) < ENOUGH_CUES:
         again = tr("Run the assessment again, to its end: so few cues settle nothing.")
         report.find(Tone.WARNING, text, again)
@@ -75,9 +90,9 @@ def _find(report: Report, task: CopyTask, accuracy: intervals.Estimate) -> None:
     else:
         change = tr("Cues were missed: check the electrodes and tiredness, and calibrate again.")
         report.find(Tone.WARNING, text, change)
-    if task.seconds and task.bits_per_min:
-        text = tr("A selection took {seconds:.1f} s with pauses counted: {bits:.1f} bits a minute.")
-        text = text.format(seconds=task.seconds.value, bits=task.bits_per_min.value)
+    if task.seconds:
+        text = tr("A selection took about {seconds:.0f} s, with the pauses counted.")
+        text = text.format(seconds=task.seconds.value)
         slow = task.seconds.value > SLOW_S
         change = tr("Selection is slow. Try a board with fewer keys, or another way of control.")
         report.find(Tone.WARNING if slow else Tone.PLAIN, text, change if slow else "")
@@ -86,7 +101,7 @@ def _find(report: Report, task: CopyTask, accuracy: intervals.Estimate) -> None:
         text = tr("Keys selected unasked in {time} of rest: {count}.")
         change = tr("Raise the caution, and stay with the patient until a rest selects nothing.")
         report.find(Tone.BAD, text.format(time=rest, count=task.rest_selections), change)
-    elif task.rest_s:
+    elif task.rest_s >= 1:
         text = tr(
             "Nothing was selected in {time} of rest. So short a rest shows only that false "
             "activations are not frequent."
@@ -94,7 +109,7 @@ def _find(report: Report, task: CopyTask, accuracy: intervals.Estimate) -> None:
         report.find(Tone.PLAIN, text.format(time=rest))
 
 
-def _add_cues(report: Report, task: CopyTask, key_name: Callable[[str], str]) -> None:
+def _add_cues(report: Report, task: CopyTask) -> None:
     rows = []
     for number, each in enumerate(task.attempts, start=1):
         result = (
@@ -104,7 +119,7 @@ def _add_cues(report: Report, task: CopyTask, key_name: Callable[[str], str]) ->
             if each.chosen is None
             else tr("Wrong")
         )
-        keys = [] if report.deidentified else [key_name(each.asked), key_name(each.chosen or "")]
+        keys = [] if report.deidentified else [each.asked, each.chosen or ""]
         rows.append([str(number), *keys, result, f"{each.seconds:.1f}"])
     keys = [] if report.deidentified else [tr("Asked for"), tr("Selected")]
     table = Grid([tr("Cue"), *keys, tr("Result"), tr("Seconds")], rows)
@@ -132,14 +147,17 @@ def add_check(report: Report, checked: Checked) -> None:
             ),
         }[result.standing]
     )
-    right = tr("{right} of {cues} cues").format(right=checked.right, cues=checked.asked)
+    if accuracy:
+        report.find(Tone.PLAIN, right_keys(checked.right, checked.asked))
     rows = [
+        *([(tr("Accuracy (95% interval)"), intervals.ranged(accuracy, ".0%"))] if accuracy else []),
         (tr("Single-flash AUC"), f"{result.auc:.2f}"),
         (tr("AUC when calibrated"), f"{result.stored_auc:.2f}"),
-        (tr("Accuracy (95% interval)"), f"{intervals.ranged(accuracy, '.0%')}, {right}"),
     ]
     note = tr(
-        "Decoded again with calibration {number}, the newest that fits this check. An AUC of 0.50 "
-        "is chance. A check flashes for a fixed time, so only an assessment measures speed."
+        "Decoded again with calibration {number}. An AUC of 0.50 is chance, and 1.00 is perfect. "
+        "A check flashes for a fixed time, so only an assessment measures speed."
     ).format(number=checked.calibration_id)
-    report.front.append(Section(tr("The check"), [Grid([], rows), Text(note, small=True)]))
+    report.front.append(
+        Section(tr("The check, in detail"), [Grid([], rows), Text(note, small=True)])
+    )
