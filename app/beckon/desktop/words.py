@@ -4,6 +4,7 @@ from datetime import datetime
 
 from beckon.kinds.kind import Verdict
 from beckon.kinds.p300_forecast import TRIALS, Outlook
+from beckon.reports import words
 from beckon.signals.quality import Health
 from beckon_resources import tr
 from beckon_widgets.theme import Level
@@ -20,11 +21,8 @@ def health_status(health: Health) -> tuple[Level, str]:
 
 
 def verdict_status(verdict: Verdict) -> tuple[Level, str]:
-    return {
-        Verdict.GOOD: (Level.GOOD, tr("Clear")),
-        Verdict.WEAK: (Level.WARNING, tr("Weak")),
-        Verdict.NONE: (Level.BAD, tr("Not usable")),
-    }[verdict]
+    levels = {Verdict.GOOD: Level.GOOD, Verdict.WEAK: Level.WARNING, Verdict.NONE: Level.BAD}
+    return levels[verdict], words.verdict(verdict)
 
 
 def when(moment: datetime) -> str:

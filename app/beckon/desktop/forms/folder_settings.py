@@ -1,10 +1,12 @@
-"""The data folder's settings: its language, and how long home sessions' signal is kept."""
+"""The data folder's settings: its language, its clinic, and how long signal is kept."""
 
-from PySide6.QtWidgets import QCheckBox, QSpinBox, QWidget
+from PySide6.QtWidgets import QCheckBox, QLineEdit, QSpinBox, QWidget
 
 from beckon.desktop.workspace import Workspace
 from beckon.records.location import LANGUAGE
+from beckon.records.profile import MAX_NAME
 from beckon.records.retention import MAX_DAYS, SETTING, retention_days
+from beckon.reports.identity import CLINIC
 from beckon_resources import ENGLISH, language, languages, tr
 from beckon_widgets.parts import (
     STRETCH,
@@ -44,6 +46,21 @@ class LanguageForm(QWidget):
                 workspace.noticed.emit(Level.GOOD, words)
 
         workspace.disk.run(lambda: workspace.store.set_setting(LANGUAGE, code), saved)
+
+
+class ClinicForm(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self.name = QLineEdit(workspace.store.setting(CLINIC) or "", maxLength=MAX_NAME)
+        self.name.setAccessibleName(tr("Clinic"))
+        self.name.editingFinished.connect(self._save)
+        about = label(tr("Its name goes on every PDF report that is not de-identified."), "muted")
+        self.setLayout(column(card(tr("Clinic"), self.name, about)))
+
+    def _save(self) -> None:
+        store, name = self._workspace.store, self.name.text().strip()
+        self._workspace.disk.run(lambda: store.set_setting(CLINIC, name))
 
 
 class RetentionForm(QWidget):

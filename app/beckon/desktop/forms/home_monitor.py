@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from PySide6.QtWidgets import QGridLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from beckon.boards.board import BECKON, VIRTUAL_HOME, Board
 from beckon.boards.frames import Frame, Phase, Scene
@@ -16,10 +16,11 @@ from beckon.signals.stream import Source
 from beckon_resources import tr
 from beckon_widgets.evidence_bars import EvidenceBars
 from beckon_widgets.floor_plan import FloorPlan
-from beckon_widgets.parts import SPACING, Table, card, label
+from beckon_widgets.parts import Table, card, column, label, row
 from beckon_widgets.theme import Level
 
 SELECTIONS_SHOWN = 50
+ROW_PX = 24
 
 
 class HomeMonitor(QWidget):
@@ -33,16 +34,13 @@ class HomeMonitor(QWidget):
         self._board_id, self._motion = "", Motion.STOP
         self._help = label(takeover_help(), "muted", wrap=True)
         self._none_yet = label(tr("Each selection appears here with what came of it."), "muted")
-        grid = QGridLayout(self)
-        grid.setContentsMargins(0, 0, 0, 0)
-        grid.setSpacing(SPACING)
-        grid.addWidget(card(tr("The patient's screen"), (self.board, 1), self._help), 0, 0)
-        grid.addWidget(card(tr("Virtual home, for practice"), (self.plan, 1)), 0, 1)
-        grid.addWidget(card(tr("Evidence for each key"), (self.evidence, 1)), 1, 0)
-        grid.addWidget(card(tr("Selections"), self._none_yet, (self.selections, 1)), 1, 1)
-        for index, share in enumerate((7, 3)):
-            grid.setRowStretch(index, share)
-            grid.setColumnStretch(index, 1)
+        self.selections.verticalHeader().setDefaultSectionSize(ROW_PX)
+        screen = card(tr("The patient's screen"), (self.board, 1), self._help)
+        evidence = card(tr("Evidence for each key"), (self.evidence, 1))
+        plan = card(tr("Virtual home, for practice"), (self.plan, 1))
+        chosen = card(tr("Selections"), self._none_yet, (self.selections, 1))
+        left, right = column((screen, 7), (evidence, 3)), column((plan, 1), (chosen, 1))
+        self.setLayout(row((left, 1), (right, 1)))
         connection.happened.connect(self._follow)
 
     def show_idle(self, board: Board, message: str) -> None:

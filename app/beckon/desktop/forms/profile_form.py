@@ -1,14 +1,21 @@
 """The fields of a patient's profile."""
 
+import re
+from contextlib import suppress
+from datetime import date, datetime
+
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QPlainTextEdit, QSpinBox, QWidget
 
 from beckon.desktop.words import when
+from beckon.desktop.workspace import Workspace
 from beckon.errors import BeckonError
 from beckon.records.presets import without_flashes
 from beckon.records.profile import MAX_CONTACTS, Movement, Person, Profile, Seizures, Sight
 from beckon_resources import tr
 from beckon_widgets.parts import STRETCH, choose, column, combo, form, ignore_wheel, label, row
+from beckon_widgets.status import StatusLabel
+from beckon_widgets.theme import Level
 
 CONTACTS_SHOWN = 2  # at least; there is always one empty row after the last
 
@@ -16,8 +23,12 @@ CONTACTS_SHOWN = 2  # at least; there is always one empty row after the last
 class ProfileForm(QWidget):
     edited = Signal()
 
-    def __init__(self) -> None:
+    def __init__(self, workspace: Workspace) -> None:
         super().__init__()
+        self._workspace = workspace
+        self.born, self.clinician, self.twice = QLineEdit(), QLineEdit(), StatusLabel(wrap=True)
+        self.born.setPlaceholderText(tr("Optional: year-month-day, as 1961-04-23"))
+        self.clinician.setPlaceholderText(tr("Optional: named in reports"))
         self.name, self.reference = QLineEdit(), QLineEdit()
         self.reference.setPlaceholderText(tr("Optional"))
         self.movement = {
@@ -70,6 +81,9 @@ class ProfileForm(QWidget):
         self._layout = layout = form(
             (tr("Name"), self.name),
             (tr("Record number"), self.reference),
+            ("", self.twice),
+            (tr("Date of birth"), self.born),
+            (tr("Clinician"), self.clinician),
             (tr("Remaining movement"), ticks),
             (tr("Sight"), self.sight),
             (
@@ -92,12 +106,16 @@ class ProfileForm(QWidget):
         for line in (
             self.name,
             self.reference,
+            self.born,
+            self.clinician,
             *(line for lines in self.contacts for line in lines),
         ):
             line.textChanged.connect(self.edited)
         for tick in self.helps:
             tick.toggled.connect(self.edited)
         self.edited.connect(self._show_contact_rows)
+        self.reference.textChanged.connect(self._warn_of_twins)
+        self._warn_of_twins()
         self.sight.currentIndexChanged.connect(self.edited)
         self.seizures.currentIndexChanged.connect(self.edited)
         self.distance.valueChanged.connect(self.edited)
@@ -107,6 +125,18 @@ class ProfileForm(QWidget):
         typed = [n for n, (a, b) in enumerate(self.contacts, start=1) if a.text() or b.text()]
         for index, lines in enumerate(self._contact_rows):
             self._layout.setRowVisible(lines, index <= max(CONTACTS_SHOWN - 1, 0, *typed))
+
+    def _warn_of_twins(self) -> None:
+        number, shown = _bare(self.reference.text()), self._workspace.patient
+        twins = [
+            each.profile.name
+            for each in self._workspace.patients.values()
+            if number and _bare(each.profile.reference) == number
+            if not (shown and shown.id == each.id)
+        ]
+        words = tr("This record number also belongs to {names}. Is it the same person?")
+        self.twice.show_status(Level.WARNING, words.format(names=", ".join(twins)))
+        self._layout.setRowVisible(self.twice, bool(twins))
 
     def _history_changed(self) -> None:
         self.risk_accepted.setChecked(False)
@@ -119,6 +149,9 @@ class ProfileForm(QWidget):
         self.blockSignals(True)
         self.name.setText(shown.name)
         self.reference.setText(shown.reference)
+        self._warn_of_twins()
+        self.born.setText(shown.born.isoformat() if shown.born else "")
+        self.clinician.setText(shown.clinician)
         for movement, tick in self.movement.items():
             tick.setChecked(movement in shown.movement)
         choose(self.sight, shown.sight)
@@ -144,6 +177,8 @@ class ProfileForm(QWidget):
         values = {
             "name": self.name.text(),
             "reference": self.reference.text(),
+            "born": _birthday(self.born.text()),
+            "clinician": self.clinician.text(),
             "movement": [movement for movement, tick in self.movement.items() if tick.isChecked()],
             "sight": self.sight.currentData(),
             "seizures": self.seizures.currentData(),
@@ -167,3 +202,19 @@ class ProfileForm(QWidget):
                     words = tr("{why} (see contact {number})")
                     raise BeckonError(words.format(why=error, number=index + 1)) from None
         return people
+
+
+def _bare(reference: str) -> str:
+    """Without case, spaces or dashes, which people type as they please."""
+    return "".join(filter(str.isalnum, reference.casefold()))
+
+
+def _birthday(text: str) -> date | None:
+    """The year must come first, since 03/04 is another day in another country."""
+    if not text.strip():
+        return None
+    with suppress(ValueError):
+        born = datetime.strptime(re.sub(r"[./ ]", "-", text.strip()), "%Y-%m-%d").date()
+        if date(1900, 1, 1) <= born <= date.today():
+            return born
+    raise BeckonError(tr("Date of birth: give a past date as year-month-day, such as 1961-04-23."))

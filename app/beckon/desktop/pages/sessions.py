@@ -10,13 +10,11 @@ from beckon.desktop.review.notes import NotesForm
 from beckon.desktop.review.opener import Opener
 from beckon.desktop.review.progress import ProgressTab
 from beckon.desktop.review.saver import ReportSaver
-from beckon.desktop.words import when
+from beckon.desktop.review.session_table import SessionTable
 from beckon.desktop.workspace import Workspace
-from beckon.records.sessions import Session, State
-from beckon.reports.words import duration, session_kind, source_badge
+from beckon.records.sessions import Session
 from beckon_resources import tr
-from beckon_widgets.parts import STRETCH, Table, button, card, column, holder, label, row
-from beckon_widgets.theme import Level
+from beckon_widgets.parts import STRETCH, button, card, column, holder, label, row
 
 
 class SessionsPage(Page):
@@ -25,16 +23,7 @@ class SessionsPage(Page):
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
-        self._sessions: list[Session] = []
-        headings = [
-            tr("Number"),
-            tr("Started"),
-            tr("Kind"),
-            tr("Length"),
-            tr("Signal"),
-            tr("Recording"),
-        ]
-        self.table = Table(tr("Sessions"), headings)
+        self.table = SessionTable(workspace)
         self.table.itemSelectionChanged.connect(self._show_selected)
         self.table.itemActivated.connect(self._review)
         self.notes, self.saver = NotesForm(workspace), ReportSaver(workspace, self._subject)
@@ -42,9 +31,8 @@ class SessionsPage(Page):
         self.folder_button = button(tr("Show the files"), self._open_folder)
         self.review_button = button(tr("Review"), self._review, "primary")
         self._actions = row(self.folder_button, STRETCH, self.saver, self.review_button, spacing=8)
-        notes = card("", self._heading, (self.notes, 1))
-        notes.setFixedWidth(320)
-        listing = column((row((card("", (self.table, 1)), 1), notes), 1), self._actions)
+        notes = card("", self._heading, self.notes)
+        listing = column((card("", (self.table, 1)), 1), notes, self._actions, spacing=8)
         self.progress, self.tabs = ProgressTab(workspace), QTabWidget()
         self.tabs.addTab(holder(listing), tr("List"))
         self.tabs.addTab(self.progress, tr("Progress"))
@@ -62,8 +50,7 @@ class SessionsPage(Page):
         self._actions.insertWidget(self._actions.indexOf(self.review_button), action)
 
     def selected_session(self) -> Session | None:
-        index = self.table.currentRow()
-        return self._sessions[index] if 0 <= index < len(self._sessions) else None
+        return self.table.selected()
 
     def need(self) -> Need | None:
         if not self.opener.at_home:
@@ -74,14 +61,7 @@ class SessionsPage(Page):
         return self.need_patient()
 
     def refresh(self) -> None:
-        selected, self._sessions = self.selected_session(), self._recorded()
-        numbers = [session.id for session in self._sessions]
-        self.table.blockSignals(True)
-        self.table.fill([_row(session) for session in self._sessions])
-        self.table.selectRow(
-            numbers.index(selected.id) if selected and selected.id in numbers else 0
-        )
-        self.table.blockSignals(False)
+        self.table.show_sessions(self._recorded())
         self._show_selected()
 
     def may_leave(self) -> bool:
@@ -121,19 +101,3 @@ class SessionsPage(Page):
         if session and not QDesktopServices.openUrl(QUrl.fromLocalFile(session.recording.parent)):
             words = tr("No file manager could be opened. The files are in {path}")
             self.workspace.warn(words.format(path=session.recording.parent))
-
-
-def _row(session: Session) -> tuple[str, str, str, str, str, tuple[Level, str]]:
-    state = {
-        State.RECORDING: (Level.INFO, tr("Recording now")),
-        State.COMPLETE: (Level.GOOD, tr("Complete")),
-        State.MENDED: (Level.WARNING, tr("Cut short, and mended")),
-    }[session.state]
-    return (
-        str(session.id),
-        when(session.started),
-        session_kind(session.kind),
-        "" if session.state == State.RECORDING else duration(session.seconds),
-        source_badge(session.source) or tr("Live"),
-        state,
-    )

@@ -1,12 +1,35 @@
-"""A report's text, tables and charts as widgets."""
+"""A report's findings, text, tables and charts as widgets."""
+
+from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QWidget
 
-from beckon.document import Block, Charts, Grid
+from beckon.document import Block, Charts, Finding, Grid, Section, Tone
 from beckon.reports.pdf.plots import plot_of
-from beckon_widgets.parts import STRETCH, Part, Table, column, label, row
+from beckon_widgets.parts import STRETCH, Part, Table, card, column, form, label, row
+from beckon_widgets.status import StatusLabel
+from beckon_widgets.theme import Level
 
 CHART_PX = (600, 190)
+LEVELS = {
+    Tone.PLAIN: Level.INFO,
+    Tone.GOOD: Level.GOOD,
+    Tone.WARNING: Level.WARNING,
+    Tone.BAD: Level.BAD,
+}
+
+
+def draw_report(
+    heading: str, findings: Sequence[Finding], sections: Sequence[Section]
+) -> list[QWidget]:
+    """A card for the findings, and one for each section."""
+    lines = []
+    for finding in findings:
+        lines.append(line := StatusLabel(wrap=True))
+        line.show_status(LEVELS[finding.tone], f"{finding.text}\n{finding.change}".strip())
+    cards = (card(section.heading, *map(draw_block, section.blocks)) for section in sections)
+    return [card(heading, *lines), *cards]
 
 
 def draw_block(block: Block) -> Part:
@@ -20,6 +43,8 @@ def draw_block(block: Block) -> Part:
         return row(*((each, 1) for each in titled))
     if not isinstance(block, Grid):
         return label(block.text, "muted" if block.small else "", wrap=True)
+    if not block.headings:
+        return form(*((name, label(value, wrap=True)) for name, value in block.rows))
     table = Table(", ".join(block.headings), block.headings)
     table.fill(block.rows)
     table.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)

@@ -8,9 +8,10 @@ from beckon.desktop.workspace import Workspace
 from beckon.records.profile import MAX_NOTES
 from beckon.records.sessions import Session, SessionNotes
 from beckon_resources import tr
-from beckon_widgets.parts import choose, column, combo, form
+from beckon_widgets.parts import choose, combo, form, row
 
 QUIET_MS = 600
+TEXT_PX = 72
 
 
 class NotesForm(QWidget):
@@ -32,7 +33,8 @@ class NotesForm(QWidget):
         asked = form(
             (tr("Patient's effort"), self.effort), (tr("Patient's satisfaction"), self.satisfaction)
         )
-        self.setLayout(column((self.text, 1), asked, spacing=8))
+        self.text.setFixedHeight(TEXT_PX)
+        self.setLayout(row((self.text, 1), asked))
         self.text.textChanged.connect(self._edited)
         for box in (self.effort, self.satisfaction):
             box.activated.connect(self._edited)

@@ -72,8 +72,9 @@ class Opener(QStackedWidget):
 
     def open_session(self, session: Session) -> None:
         self._asked += 1
+        profile = patient.profile if (patient := self._workspace.patient) else None
         self._workspace.disk.run(
-            partial(source.of_session, session), partial(self._play, self._asked)
+            partial(source.of_session, session, profile), partial(self._play, self._asked)
         )
 
     def choose_file(self) -> None:

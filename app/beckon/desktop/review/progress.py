@@ -3,16 +3,15 @@
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
-from beckon.desktop.review.blocks import draw_block
+from beckon.desktop.review.blocks import draw_report
 from beckon.desktop.review.saver import ReportSaver
 from beckon.desktop.workspace import Workspace
-from beckon.document import Report, Tone
+from beckon.document import Report
 from beckon.reports.progress import progress_report, sources_of
 from beckon.signals.stream import Source
 from beckon_resources import tr
 from beckon_widgets.parts import (
     STRETCH,
-    card,
     choose,
     column,
     combo,
@@ -21,15 +20,6 @@ from beckon_widgets.parts import (
     row,
     scrolling,
 )
-from beckon_widgets.status import StatusLabel
-from beckon_widgets.theme import Level
-
-LEVELS = {
-    Tone.PLAIN: Level.INFO,
-    Tone.GOOD: Level.GOOD,
-    Tone.WARNING: Level.WARNING,
-    Tone.BAD: Level.BAD,
-}
 
 
 class ProgressTab(QWidget):
@@ -90,14 +80,8 @@ class ProgressTab(QWidget):
     def _show(self, report: Report) -> None:
         self.report = report
         self.status.setText(report.subject)
-        findings = []
-        for finding in report.findings:
-            findings.append(line := StatusLabel(wrap=True))
-            line.show_status(LEVELS[finding.tone], f"{finding.text}\n{finding.change}".strip())
-        cards = [
-            card(section.heading, *map(draw_block, section.blocks))
-            for section in (*report.front, *report.sections)
-        ]
+        sections = [*report.front, *report.sections]
+        cards = draw_report(tr("How is it going?"), report.findings, sections)
         self._sheet.deleteLater()
-        self._sheet = holder(column(card(tr("How is it going?"), *findings), *cards, STRETCH))
+        self._sheet = holder(column(*cards, STRETCH))
         self._body.addWidget(self._sheet)

@@ -10,10 +10,12 @@ import numpy as np
 from beckon.decoding.evidence import kind_name
 from beckon.errors import BeckonError
 from beckon.records.events_table import Row
+from beckon.records.profile import Profile
 from beckon.records.reading import read_recording
-from beckon.records.sessions import Session
+from beckon.records.sessions import STOPPED, Session
 from beckon.records.stretches import open_parts, read_stretch
-from beckon.reports import words
+from beckon.reports import key_names, words
+from beckon.reports.figures.quality import unhealthy
 from beckon.reports.sections.help import step_names
 from beckon.signals.recording import Recording
 from beckon.signals.stream import Floats, Source
@@ -36,7 +38,7 @@ class ReviewSource:
     warnings: Sequence[str] = ()
 
 
-def of_session(session: Session) -> ReviewSource:
+def of_session(session: Session, profile: Profile | None = None) -> ReviewSource:
     parts = open_parts(session)
     if not (parts and parts[-1].end):
         text = tr("Session {number} recorded nothing, or its files are gone.")
@@ -46,14 +48,15 @@ def of_session(session: Session) -> ReviewSource:
         kind=words.session_kind(session.kind),
         date=f"{session.started:%Y-%m-%d %H:%M}",
     )
+    sidecar, rows = parts[0].sidecar, [row for part in parts for row in part.rows]
     return ReviewSource(
         title,
         session.source,
-        list(parts[0].sidecar.roles),
-        parts[0].sidecar.rate_hz,
+        list(sidecar.roles),
+        sidecar.rate_hz,
         parts[-1].end,
         partial(read_stretch, parts),
-        [row for part in parts for row in part.rows],
+        key_names.with_labels(rows, profile, sidecar),
         [onset for part in parts for onset in part.flashes],
         [onset for part in parts for onset in part.targets],
     )
@@ -94,38 +97,46 @@ def group_of(row: Row) -> str:
     return "keys"
 
 
-def describe(row: Row) -> str:
+def describe(row: Row, sites: Sequence[str]) -> str:
     match row.trial_type:
         case "selection":
             text = tr("Selected {key}") if row.items else tr("Nothing selected")
         case "action":
-            return f"{row.key}: {words.outcome(row.outcome).lower()}"
+            return f"{row.label}: {words.outcome(row.outcome).lower()}"
         case "cue":
             text = tr("Cue: {key}") if row.key else tr("Cue: rest")
         case "detected":
             return tr("Detected: {gesture}").format(gesture=kind_name(row.state).lower())
         case "health":
-            text = tr("Signal: {state}") if row.state else tr("Signal good")
+            bad = (f"{at} {words.health(how)}" for at, how in unhealthy(row.state, sites).items())
+            state = ", ".join(bad)
+            return tr("Signal: {state}").format(state=state) if state else tr("Signal good")
+        case "hold" if row.state == STOPPED:
+            return tr("Cancelled")
         case "hold":
             text = tr("Held: {state}")
         case "fault":
-            text = tr("Fault: {state}")
+            return tr("Fault: {state}").format(state=words.fault(row.state))
         case "drive":
             text = tr("Chair: {state}")
         case "help":
             step = step_names().get(row.state, row.state)
-            return f"{tr('A call for help')}: {step} {row.key}".strip()
+            return f"{tr('A call for help')}: {step} {row.key.replace('_', ' ')}".strip()
         case "lost":
             text = tr("Lost {seconds:.2f} s")
         case "resume":
             return tr("Resume")
         case "discard":
             return tr("Discard")
+        case "sleep":
+            return tr("Fell asleep")
+        case "wake":
+            return tr("Woke")
         case "marker":
             return row.state
         case _:
             return kind_name(row.trial_type)
-    return text.format(key=row.key, state=_state(row.state), seconds=row.duration)
+    return text.format(key=row.label, state=_state(row.state), seconds=row.duration)
 
 
 def _state(stored: str) -> str:
@@ -137,4 +148,4 @@ def _state(stored: str) -> str:
         "left": tr("left"),
         "right": tr("right"),
     }
-    return names.get(stored) or stored.replace("|", ", ")
+    return ", ".join(names.get(each, each) for each in stored.split("|"))

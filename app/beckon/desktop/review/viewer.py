@@ -97,8 +97,11 @@ class Viewer(QWidget):
         self._listed = []
         self.events.clear()
         self._listed = [each for each in rows if group_of(each) in groups]
-        self.events.addItems([f"{words.clock(r.onset)}  {describe(r)}" for r in self._listed])
+        self.events.addItems([f"{words.clock(r.onset)}  {self._describe(r)}" for r in self._listed])
         self._redraw()
+
+    def _describe(self, event: Row) -> str:
+        return describe(event, self._recording.names if self._recording else ())
 
     def _jump(self, index: int) -> None:
         if 0 <= index < len(self._listed):
@@ -119,7 +122,7 @@ class Viewer(QWidget):
         self.scope.show_events(
             _between(recording.flashes, start, end),
             _between(recording.targets, start, end),
-            [(each.onset, describe(each)) for each in self._listed[first:last]],
+            [(each.onset, self._describe(each)) for each in self._listed[first:last]],
         )
 
     def _show_health(self, recording: ReviewSource, at: float) -> None:

@@ -7,11 +7,10 @@ from beckon.desktop.steps.result_view import ReportedResultView, ResultView
 from beckon.desktop.steps.step import Step
 from beckon.desktop.workspace import Workspace
 from beckon.fitting.model import Model
-from beckon.fitting.screening import recommend
 from beckon.kinds.gestures import GestureResult
-from beckon.records.profile import Control, Movement, Profile, Sight
+from beckon.records.profile import Control, Profile
 from beckon.records.store import Calibration
-from beckon.registry import PARADIGMS
+from beckon.reports.sections.calibration import screening_advice
 from beckon.session import workflow
 from beckon.settings import Choice
 from beckon_resources import tr
@@ -30,23 +29,10 @@ class ScreeningView(ReportedResultView):
         result, patient = model.header.result, self.workspace.patient
         if not (patient and isinstance(result, GestureResult)):
             return
-        profile = patient.profile
-        advice = recommend(
-            result,
-            has_switch=Movement.SWITCH in profile.movement,
-            sees_well=profile.sight in (Sight.GOOD, Sight.UNKNOWN),
-            flash_risk=profile.flash_risk,
-        )
+        headline, advice = screening_advice(result, patient.profile)
         self.recommended = advice.paradigm
-        if advice.paradigm:
-            title = tr(PARADIGMS.load(advice.paradigm.name).title)
-            self.verdict.show_message(
-                Level.GOOD, advice.reason, tr("Recommended: {way}").format(way=title)
-            )
-        else:
-            self.verdict.show_message(
-                Level.BAD, advice.reason, tr("No way of control can be recommended yet.")
-            )
+        level = Level.GOOD if advice.paradigm else Level.BAD
+        self.verdict.show_message(level, advice.reason, headline)
         self.next_button.setText(tr("Set this up"))
         self.next_button.setVisible(advice.paradigm is not None)
         restyle(self.again_button, "role", "" if advice.paradigm else "primary")

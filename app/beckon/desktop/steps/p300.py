@@ -16,6 +16,7 @@ from beckon.engine.cued import CuedTask
 from beckon.records.profile import Control, Profile, Sight
 from beckon.records.sessions import Session
 from beckon.records.store import Calibration, Patient
+from beckon.reports.sections.selecting import right_keys
 from beckon.reports.words import duration
 from beckon.session import workflow
 from beckon.signals.stream import Source
@@ -35,7 +36,7 @@ class CheckView(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.verdict, self._figures = Banner(), label(wrap=True)
+        self.verdict, self._right, self._figures = Banner(), label(), label(role="muted")
         self.table = Table(tr("Cues"), [tr("Asked for"), tr("Home mode would have selected")])
         self.back_button = button(tr("Back"), self.went_back.emit)
         self.again_button = button(tr("Calibrate again"), self.repeated.emit)
@@ -45,7 +46,11 @@ class CheckView(QWidget):
             "Topping up adds today's recording and makes a new calibration. The old one is kept."
         )
         cues = card(
-            tr("Today's cues"), self._figures, (self.table, 1), label(note, "muted", wrap=True)
+            tr("Today's cues"),
+            self._right,
+            (self.table, 1),
+            self._figures,
+            label(note, "muted", wrap=True),
         )
         ways_on = self.again_button, self.top_up_button, self.next_button
         self.setLayout(column(self.verdict, (cues, 1), row(self.back_button, STRETCH, *ways_on)))
@@ -77,6 +82,8 @@ class CheckView(QWidget):
         # Adding a minute without a response would only dilute the stored one.
         self.top_up_button.setVisible(result.standing != Standing.GONE)
         self.next_button.setVisible(result.standing != Standing.GONE)
+        asked = [got == wanted for wanted, got in result.cues if wanted is not None]
+        self._right.setText(right_keys(sum(asked), len(asked)) if asked else "")
         figures = tr("Single-flash AUC {today:.2f} today, against {stored:.2f} when it was made.")
         self._figures.setText(figures.format(today=result.auc, stored=result.stored_auc))
         self.table.fill([_row(board, wanted, got) for wanted, got in result.cues])
@@ -138,6 +145,9 @@ class P300Step(Step):
             )
         else:
             super().start()
+
+    def can_fit_part(self) -> bool:
+        return not self._checked and super().can_fit_part()
 
     def recorded(self, patient: Patient, session: Session) -> None:
         if not self._checked:

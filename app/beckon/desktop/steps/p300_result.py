@@ -16,6 +16,7 @@ from beckon.desktop.workspace import Workspace
 from beckon.fitting import comparison
 from beckon.fitting.comparison import ElectrodeScore, MethodScore
 from beckon.fitting.model import Model, ModelHeader
+from beckon.kinds.p300 import peak_words
 from beckon.records.profile import Control
 from beckon.records.store import Calibration
 from beckon.registry import METHODS
@@ -124,7 +125,7 @@ class _Alternatives(QWidget):
 
 class MethodComparison(_Alternatives):
     def __init__(self, workspace: Workspace) -> None:
-        headings = [tr("Method"), tr("AUC"), tr("90 % right after")]
+        headings = [tr("Method"), tr("90 % right after"), tr("AUC")]
         super().__init__(workspace, Table(tr("Methods"), headings), tr("Use this method"))
         self.plot = AccuracyPlot()
         listing = card("", self.words, (self.table, 1), self.footer)
@@ -148,7 +149,7 @@ class MethodComparison(_Alternatives):
 
 class FewerElectrodes(_Alternatives):
     def __init__(self, workspace: Workspace) -> None:
-        headings = [tr("Count"), tr("Electrodes"), tr("AUC")]
+        headings = [tr("Count"), tr("Electrodes"), tr("Result"), tr("AUC")]
         super().__init__(workspace, Table(tr("Electrodes"), headings), tr("Use these electrodes"))
         caveat = tr(
             "They are chosen and scored on this one calibration, which flatters them a little."
@@ -167,7 +168,8 @@ class FewerElectrodes(_Alternatives):
                 (
                     str(len(s.sites)),
                     ", ".join(s.sites),
-                    (Level.GOOD if s.enough else Level.NONE, f"{s.auc:.2f}"),
+                    (Level.GOOD, tr("Nearly as good")) if s.enough else (Level.NONE, tr("Weaker")),
+                    f"{s.auc:.2f}",
                 )
                 for s in scores
             ]
@@ -197,7 +199,7 @@ def _method_row(score: MethodScore, in_use: str) -> tuple[str, tuple[Level, str]
         (f"{seconds:.1f} s" for seconds, right in points if right >= GOOD_ENOUGH), tr("not reached")
     )
     mark = tr(", in use") if score.name == in_use else ""
-    return name, (Level.GOOD if score.usable else Level.BAD, f"{score.auc:.2f}"), reached + mark
+    return name, (Level.GOOD if score.usable else Level.BAD, reached + mark), f"{score.auc:.2f}"
 
 
 class ResponseView(QWidget):
@@ -243,10 +245,7 @@ class ResponseView(QWidget):
         self._set_window(*(1000 * seconds for seconds in result.window_s))
         self._draw_erp()
         self.accuracy.draw({"": (result.curve.seconds, result.curve.accuracy)})
-        basis = tr(
-            "Cross-validated on {targets} targets. Single-flash AUC {auc:.2f}; 0.50 is chance."
-        )
-        self._basis.setText(basis.format(targets=result.targets, auc=result.auc))
+        self._basis.setText(result.auc_words())
 
     def _window_s(self) -> tuple[float, float]:
         return self.start.value() / 1000, self.end.value() / 1000
@@ -277,9 +276,8 @@ class ResponseView(QWidget):
         if not (header := self._header):
             return
         latency_s, height_uv = header.p300.erp.peak(self.channel.currentIndex(), self._window_s())
-        words = tr("Peak {height:+.1f} µV at {latency:.0f} ms.").format(
-            height=height_uv, latency=1000 * latency_s
-        )
+        self.erp.mark_peak(1000 * latency_s, height_uv)
+        words = peak_words(latency_s, height_uv)
         if not METHODS.error(header.method) and METHODS.load(header.method).uses_window:
             effect = tr("This method selects by the window.")
         else:

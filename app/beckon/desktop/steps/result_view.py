@@ -1,5 +1,7 @@
 """A calibration's result page: its verdict, its charts and tables, and the ways on from it."""
 
+from functools import partial
+
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
@@ -10,7 +12,7 @@ from beckon.document import Chart, Charts, ErpChart, Grid, Report
 from beckon.fitting.model import Model
 from beckon.records.store import Calibration
 from beckon.reports.pdf.plots import plot_of
-from beckon.reports.sections.calibration import calibration_blocks
+from beckon.reports.sections.calibration import calibration_blocks, unfinished, was_stopped
 from beckon.reports.words import source_badge
 from beckon_resources import tr
 from beckon_widgets.parts import (
@@ -26,6 +28,7 @@ from beckon_widgets.parts import (
     scrolling,
 )
 from beckon_widgets.status import Banner
+from beckon_widgets.theme import Level
 
 SMALLEST_CHART_PX, TALLEST_CHART_PX = (600, 140), 1000
 
@@ -43,6 +46,7 @@ class ResultView(QWidget):
         self.workspace = workspace
         self.calibration: Calibration | None = None
         self.verdict, self._saved = Banner(), label(role="muted")
+        self.unfinished = Banner()
         self.back_button = button(tr("Back"), self.went_back.emit)
         self.try_button = button(tr("Try it live"), self._try)
         self.again_button = button(tr("Calibrate again"), self.repeated.emit)
@@ -57,12 +61,18 @@ class ResultView(QWidget):
             self.again_button,
             self.next_button,
         )
-        self.setLayout(column(self.verdict, *parts, actions, spacing=8))
+        self.setLayout(column(self.verdict, self.unfinished, *parts, actions, spacing=8))
 
     def show_result(self, calibration: Calibration, model: Model) -> None:
         self.calibration, result = calibration, model.header.result
         self.verdict.show_message(
             verdict_status(result.verdict)[0], result.advice(), result.headline()
+        )
+        self.unfinished.hide()
+        self.workspace.disk.run(
+            partial(was_stopped, self.workspace.store, calibration),
+            partial(self._mark_unfinished, calibration),
+            lambda _: None,  # its recording may be damaged, which does not harm the model
         )
         state = (
             tr("Saved {date}, in use.") if calibration.in_use else tr("Saved {date}, not in use.")
@@ -77,6 +87,10 @@ class ResultView(QWidget):
         restyle(
             self.again_button, "role", "" if calibration.usable or calibration.in_use else "primary"
         )
+
+    def _mark_unfinished(self, calibration: Calibration, stopped: bool) -> None:
+        if stopped and calibration is self.calibration and calibration.usable:
+            self.unfinished.show_message(Level.WARNING, " ".join(unfinished()))
 
     def _try(self) -> None:
         if self.workspace.connection.device:

@@ -1,6 +1,7 @@
 """A wizard step: instructions, cues on the patient's screen, the fit, and its result."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
@@ -20,12 +21,15 @@ from beckon.fitting.model import Model, load_model
 from beckon.kinds import calibration_kinds
 from beckon.records.profile import Control, Profile
 from beckon.records.sessions import Session
-from beckon.records.store import Calibration, Patient
+from beckon.records.store import Calibration, Patient, Store
 from beckon.reports.words import duration
 from beckon.session import workflow
 from beckon.signals.sites import FRONTAL
 from beckon.signals.stream import Role
 from beckon_resources import tr
+from beckon_widgets.message_box import ask
+
+FEWEST_CUES = 2  # with which a fit can be cross-validated
 
 ResultT = TypeVar("ResultT")
 
@@ -45,6 +49,8 @@ class Step(QStackedWidget):
             self.addWidget(view)
         self._running_for: Patient | None = None  # as they were set up when the session began
         self._ticket = 0  # a job's answer is shown only if nothing newer has been asked for
+        self._cut_short: Session | None = None  # cancelled, but to be fitted
+        self.cueing.cancelled.connect(self._ask_to_cancel)
         self.instructions.started.connect(self.start)
         self.instructions.went_back.connect(self.abandoned)
         result.went_back.connect(self.abandoned)
@@ -126,6 +132,9 @@ class Step(QStackedWidget):
             )
             self.await_job(tr("Learning this patient's signal…"), work, self.show_result)
 
+    def can_fit_part(self) -> bool:
+        return self.cueing.progress.value() >= FEWEST_CUES
+
     def review(self, calibration: Calibration) -> None:
         self.await_job(
             tr("Opening the calibration…"),
@@ -190,8 +199,30 @@ class Step(QStackedWidget):
             self.setCurrentWidget(self.result)
         elif event.finished:
             self.recorded(patient, event.session)
+        elif self._cut_short and self._cut_short.id == event.session.id:
+            work = partial(_keep_part, self.workspace.store, patient, self.kind, event.session)
+            self.await_job(tr("Learning this patient's signal…"), work, self.show_result)
         else:
             self.instruct()
+
+    def _ask_to_cancel(self) -> None:
+        connection, progress = self.workspace.connection, self.cueing.progress
+        if not (session := connection.session):
+            return
+
+        def stop(fitting: bool) -> None:
+            if connection.session is session:
+                self._cut_short = session if fitting else None
+                connection.stop_session()
+
+        connection.pause(True)  # which also discards the cue under way
+        detail = tr("It is paused, with {done} of {total} done.")
+        detail = detail.format(done=progress.value(), total=progress.maximum())
+        answers = {tr("Stop, and fit nothing"): partial(stop, False)}
+        if self.can_fit_part():
+            answers[tr("Stop, and fit what there is")] = partial(stop, True)
+            detail += " " + tr("A fit of so few cues is less certain, and may not be usable.")
+        ask(self, tr("Stop before the last cue?"), detail, answers, tr("Do not stop"))
 
     def _give_up(self) -> None:
         """Stop waiting. A fit that is under way still ends up in the list of calibrations."""
@@ -201,3 +232,15 @@ class Step(QStackedWidget):
     def _forget(self) -> None:
         self._ticket += 1
         self._running_for = None
+
+
+def _keep_part(
+    store: Store, patient: Patient, kind: str, session: Session
+) -> tuple[Calibration, Model]:
+    """However well it scores, it takes the place of the one in use only if the clinician asks."""
+    earlier = [each for each in store.calibrations(patient.id) if each.in_use and each.kind == kind]
+    control = patient.profile.control
+    calibration, model = workflow.keep_calibration(store, patient.id, kind, control, [session.id])
+    if earlier:
+        store.use_calibration(earlier[0].id)
+    return replace(calibration, in_use=calibration.in_use and not earlier), model
