@@ -9,6 +9,7 @@ from beckon.desktop.forms.lock_form import CarerUnlock
 from beckon.desktop.forms.monitor_picker import MonitorPicker
 from beckon.desktop.pages.page import Need, Page
 from beckon.desktop.patient.window import LEAVE_CHORD
+from beckon.desktop.review.assessment import Assessment
 from beckon.desktop.words import when
 from beckon.desktop.workspace import Workspace
 from beckon.engine.home.forecast import HomeForecast
@@ -33,7 +34,9 @@ class HomePage(Page):
             workspace.presenter.mirror(kind, self.monitor.board)
         self.screen_picker = MonitorPicker(workspace)
         self.start_button = button(tr("Start home mode"), workspace.home.start, "primary")
-        self.assess_button = button(tr("Assess"), workspace.home.start_assessment)
+        self.assessment = Assessment(workspace, self.monitor)
+        self.assessment.moved.connect(self._update)
+        self.assess_button = button(tr("Assess"), self.assessment.instruct)
         self.assess_button.setToolTip(tr("A copy task of about four minutes, for the report."))
         self.pause_button = button("", self._pause_or_resume)
         self.check_button = button(tr("Check control"), self._check_control)
@@ -46,7 +49,7 @@ class HomePage(Page):
         self._checked: tuple[object, Any, bool] = (None, None, False)
         self.footnote = label(role="muted", wrap=True)
         self.set_content(
-            column(self.warning, self.unlock, (self.monitor, 1), self.footnote, spacing=8),
+            column(self.warning, self.unlock, (self.assessment, 1), self.footnote, spacing=8),
             self.screen_picker,
             self.assess_button,
             self.start_button,
@@ -75,7 +78,7 @@ class HomePage(Page):
         running = self.connection.selecting or self.workspace.home.watchdog.keeping
         paused = self.connection.paused
         for control in (self.screen_picker, self.assess_button, self.start_button):
-            control.setVisible(not running)
+            control.setVisible(not (running or self.assessment.in_front))
         for control in (self.pause_button, self.stop_button):
             control.setVisible(running)
         self.check_button.setVisible(self.connection.running("home"))

@@ -57,7 +57,7 @@ class PatientsPage(Page):
         self._roster = card("", self.search, self._nobody, (self.list, 1), self.show_archived)
         self._roster.setFixedWidth(300)
 
-        self.form, self.problem, self._calibrated = ProfileForm(), Banner(), StatusLabel()
+        self.form, self.problem, self._calibrated = ProfileForm(workspace), Banner(), StatusLabel()
         self.look, self.tabs = LookForm(), QTabWidget()
         self.tabs.addTab(scrolling(column(self.form)), tr("Details"))
         self.tabs.addTab(self.look, tr("Text size and colours"))

@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QCheckBox, QLineEdit
 
 from beckon.desktop.forms.download_button import DownloadButton
-from beckon.desktop.forms.folder_settings import LanguageForm, RetentionForm
+from beckon.desktop.forms.folder_settings import ClinicForm, LanguageForm, RetentionForm
 from beckon.desktop.pages.page import Need, Page
 from beckon.desktop.workspace import Workspace
 from beckon.downloads import CATALOGUE, DEFAULT_VOICE, LANGUAGE_MODEL
@@ -45,6 +45,7 @@ class SettingsPage(Page):
         about_voices = tr("They speak English, and need the program Piper.")
         self.cards = column(
             self.language,
+            ClinicForm(workspace),
             card(
                 tr("Word prediction"), label(about_model, "muted", wrap=True), self.language_model
             ),

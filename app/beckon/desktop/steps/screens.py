@@ -142,6 +142,8 @@ class Instructions(QWidget):
 class Cueing(QWidget):
     """A calibration while it runs: the patient's screen, progress, pause and redo."""
 
+    cancelled = Signal()
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._connection = connection = workspace.connection
@@ -153,7 +155,7 @@ class Cueing(QWidget):
         self.redo_button.setToolTip(
             tr("If the patient coughed or looked away: discard it and repeat it.")
         )
-        self.cancel_button = button(tr("Cancel"), connection.stop_session)
+        self.cancel_button = button(tr("Cancel"), self.cancelled.emit)
         self.setLayout(
             column(
                 (card(tr("The patient's screen"), (self.board, 1), self.progress, self.status), 1),
