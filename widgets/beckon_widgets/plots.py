@@ -41,6 +41,9 @@ class Plot(QWidget):
         self._legend: Any = None
         self._legend_rows = 0
         self._titles = {"bottom": bottom, "left": left}
+        for side in self._titles:
+            # Only now: once there is a range and a title, this very call rescales the ticks.
+            self.item.getAxis(side).enableAutoSIPrefix(False)
         self.item.showAxis("left", bool(left))
         self.setLayout(column(self.view))
         self.setMinimumSize(160, 110)
@@ -59,7 +62,7 @@ class Plot(QWidget):
             self._legend.setEnabled(False)  # or a click would drag it, or hide a curve
             for item, name in named:
                 self._legend.addItem(item, name)
-            self.item.layout.addItem(self._legend, 4, 1)
+            self.item.layout.addItem(self._legend, 4, 0, 1, 2)
         self.restyle()
 
     def legend_height(self) -> int:
@@ -69,7 +72,6 @@ class Plot(QWidget):
         self.view.setBackground(colours().surface)
         for side, title in self._titles.items():
             axis = self.item.getAxis(side)
-            axis.enableAutoSIPrefix(False)
             axis.setPen(colours().border)
             axis.setTextPen(colours().muted)
             if title:

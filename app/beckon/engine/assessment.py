@@ -67,8 +67,13 @@ class AssessmentTask(Task):
         if self._selection >= 0:
             return self._cue()
         words = tr("A practice: select each key that you are asked for. Nothing is switched.")
-        say = words if self.spoken else ""
-        return self._cue(Frame(Phase.NOTICE, OPENING_S, text=words, say=say))
+        opening = Frame(Phase.NOTICE, OPENING_S, text=words, say=words if self.spoken else "")
+        return [
+            ev.Show((Scene(self.board, opening), *each.scenes))
+            if isinstance(each, ev.Show)
+            else each
+            for each in self._cue()
+        ]
 
     def interrupt(self, now: float) -> list[ev.Event]:
         """The cue is given again afterwards, and its first showing does not count."""

@@ -151,7 +151,7 @@ CLOSURE = CalibrationKind(
     _closure_plan,
     lambda _: _script(
         tr("When asked to, shut your eyes at the sound, and open them at the next."),
-        tr("When it blinks, blink."),
+        tr("When the face on the screen blinks, blink."),
     ),
 )
 JAW = CalibrationKind(

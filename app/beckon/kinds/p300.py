@@ -198,7 +198,7 @@ def _add_forecast(report: Report, result: P300Result, caution: int) -> None:
             if each.caution == caution
             else str(each.caution),
             f"{each.seconds:.1f}",
-            f"{each.right:.1%}",
+            f"{each.right:.1%}" if each.right < 1 else f"> {1 - 1 / TRIALS:.1%}",
             f"{each.wrong:.1%}" if each.wrong else f"< {1 / TRIALS:.1%}",
             f"{each.idle_per_hour:.1f}"
             if each.idle_per_hour

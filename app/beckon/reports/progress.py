@@ -52,7 +52,9 @@ def progress_report(
     source = source or (sources or [Source.LIVE])[0]
     found = history(store, patient.id, source)
     days = [*(m.when.date() for m in found.measurements), *found.days]
-    days = [*days, *(session.started.date() for session in found.rated)] or [date.today()]
+    days = [*days, *(session.started.date() for session in (*found.rated, *found.unanswered))] or [
+        date.today()
+    ]
     calendar = _Calendar(min(days), max(days), deidentify)
     subject = tr("Progress, {first} to {last}").format(
         first=calendar.name(calendar.first), last=calendar.name(calendar.last)
@@ -83,15 +85,16 @@ def _add_measurements(report: Report, every: Sequence[Measurement], calendar: _C
             Series(name, [x for x, _ in own], [y for _, y in own], dots=True)
             for name, own in points.items()
         ]
-        repeated = any(len(each.x) > 1 for each in series)  # single results are in the table
+        ways = [each.way for each in every if value(each) is not None]
+        repeated = len(ways) > len(set(ways))  # single results are in the table
         return [calendar.chart(title, left, series, top)] if repeated else []
 
-    def bits(each: Measurement) -> float | None:
-        return each.task.bits_per_min.value if each.task and each.task.bits_per_min else None
+    def seconds(each: Measurement) -> float | None:
+        return each.task.seconds.value if each.task and each.task.seconds else None
 
     right = tr("Right (%)")
     assessed = chart(tr("Accuracy"), right, lambda m: 100 * m.score if m.task else None, 104)
-    assessed += chart(tr("Speed"), tr("Bits a minute"), bits)
+    assessed += chart(tr("Speed"), tr("Seconds a selection"), seconds)
     fitted = chart(
         tr("Strength of the response"), tr("AUC"), lambda m: m.score if m.targets else None, 1.04
     )

@@ -15,9 +15,8 @@ from beckon.records.store import Store
 from beckon.records.stretches import open_parts
 from beckon.reports import words
 from beckon.reports.figures.selecting import copy_task, judge_check, stopped_early
-from beckon.reports.figures.usage import usage
+from beckon.reports.figures.usage import calls_in, unanswered, usage
 from beckon.reports.sections.calibration import TONES, fit_of
-from beckon.reports.sections.help import calls_in, unanswered
 from beckon.reports.sections.home import actions_done
 from beckon.reports.sections.selecting import standing_of
 from beckon_resources import tr
@@ -27,7 +26,7 @@ Brief = tuple[Tone, str]
 
 @dataclass(frozen=True)
 class Summary:
-    """`sos` has no words if nobody was called."""
+    """`sos` has no words if nobody was called, and is "?" while that is not known."""
 
     result: Brief
     sos: Brief = (Tone.PLAIN, "")
@@ -35,13 +34,13 @@ class Summary:
 
 def summarise(store: Store, session: Session) -> Summary:
     """It reads all the session's events, and decodes a check again, so it may take a second."""
+    if session.state == State.RECORDING:
+        return Summary((Tone.PLAIN, tr("Recording now")), (Tone.PLAIN, "?"))
     try:
         parts = open_parts(session)
     except (BeckonError, OSError):
         return Summary((Tone.WARNING, tr("Its files cannot be read")), (Tone.WARNING, "?"))
     rows, end = [row for part in parts for row in part.rows], parts[-1].end if parts else 0.0
-    if session.state == State.RECORDING:
-        return Summary((Tone.PLAIN, tr("Recording now")), _sos(rows))
     tone, text = _result(store, session, rows, end)
     if session.state == State.MENDED:
         tone, text = max(tone, Tone.WARNING), tr("Cut short. {result}").format(result=text)

@@ -41,12 +41,12 @@ def test_a_new_user_goes_from_nothing_to_a_lamp_and_finds_it_all_after_a_restart
     user = launch(tmp_path)
     user.choose_patient(0)
     sessions = user.page("sessions").table
-    assert [
-        (sessions.text(row, 2), sessions.text(row, 5)) for row in range(sessions.rowCount())
-    ] == [
-        ("Home mode", "Complete"),
-        ("Calibration", "Complete"),
+    assert [sessions.text(row, 2) for row in range(sessions.rowCount())] == [
+        "Home mode",
+        "Calibration",
     ]
+    wait_until(lambda: sessions.text(1, 6).startswith("Attention (P300): "))
+    assert sessions.text(0, 6).startswith("Actions done")
     assert user.page("calibrate").history.text(0, 3) == "In use, SIMULATED"
     user.connect()
     user.start_home()

@@ -175,15 +175,34 @@ def test_a_new_patient_s_bad_contact_and_seizures_are_pointed_out(launch, tmp_pa
     click(page.save_button)
     assert "contact 2" in page.problem.text()
     type_into(number, "07700 900001")
+    type_into(page.form.reference, "MRN-77")
+    type_into(page.form.born, "04/03/1961")
+    click(page.save_button)
+    assert "year-month-day" in page.problem.text()
+    type_into(page.form.born, "1961/3/4")
     click(page.save_button)
     wait_until(lambda: user.workspace.patient)
     assert "does not flash" in user.window.banner.text()
+    assert str(user.workspace.patient.profile.born) == "1961-03-04"
+    assert not page.form.twice.isVisible()
+    click(page.new_button)
+    type_into(page.form.reference, "mrn 77")
+    assert page.form.twice.isVisible()
+    assert "also belongs to Ada" in page.form.twice.text()
+    click(page.discard_button)
 
 
-def test_an_assessment_opens_nothing_and_says_where_its_figures_are(returning):
+def test_an_assessment_has_instructions_opens_nothing_and_ends_with_its_score(returning):
     page = returning.page("home")
     click(page.assess_button)
+    assert not (returning.connection.starting or page.start_button.isVisible())
+    click(page.assessment.instructions.start_button)
     wait_until(page.monitor.selections.rowCount)
-    assert "nothing is switched" in page.monitor.selections.item(0, 2).text()
-    returning.workspace.home.stop()
-    wait_until(lambda: "under Sessions" in returning.window.banner.text())
+    selections = page.monitor.selections
+    assert "nothing is switched" in selections.item(0, 2).text()
+    assert selections.viewport().height() >= 4 * selections.rowHeight(0)
+    click(page.stop_button)
+    wait_until(page.assessment.score.isVisible)
+    assert "Too few cues" in page.assessment.verdict.text()
+    click(page.assessment.done_button)
+    assert page.start_button.isVisible()

@@ -31,11 +31,12 @@ def answer(monkeypatch, dialog, path):
 
 def test_review_jumps_to_an_event_and_shows_the_signal_there(user):
     page = user.page("sessions")
+    wait_until(lambda: page.table.text(2, 6) == "12 of 12 right, 5 s a key")
     viewer = page.opener.viewer
     click(page.review_button)
     wait_until(viewer.isVisible)
     listed = [viewer.events.item(at).text() for at in range(viewer.events.count())]
-    assert listed == ["0:02:05  Selected lamp", "0:02:30  Fault: device"]
+    assert listed == ["0:02:05  Selected Lamp", "0:02:30  Fault: The device"]
     pick(viewer.band, "")
     pick(viewer.notch, 0)
     viewer.events.setCurrentRow(0)

@@ -1,6 +1,6 @@
 from beckon.engine.events import Discarded, Progress
 from beckon.fitting.model import load_model
-from clinician import click, wait_until
+from clinician import answer, click, wait_until
 
 
 def open_result(user):
@@ -22,12 +22,26 @@ def test_pause_redo_and_cancel(returning):
     click(step.cueing.pause_button)
     wait_until(lambda: returning.patient_window.picture.lit)
     click(step.cueing.cancel_button)
+    answer(step, "Do not stop")
+    wait_until(lambda: returning.connection.paused)
+    click(step.cueing.cancel_button)
+    answer(step, "Stop, and fit nothing")
     wait_until(step.instructions.isVisible)
     assert done - 1 in [each.selection for each in returning.seen(Discarded)]
     assert (len(returning.workspace.calibrations), returning.patient_window.isVisible()) == (
         1,
         False,
     )
+
+
+def test_a_cancelled_calibration_can_be_fitted_but_displaces_nothing(returning):
+    step = returning.open_instructions(cues=8, rests=0)
+    click(step.instructions.start_button)
+    wait_until(lambda: step.cueing.progress.value() >= 3)
+    click(step.cueing.cancel_button)
+    answer(step, "Stop, and fit what there is")
+    wait_until(lambda: "stopped before its last cue" in step.result.unfinished.text())
+    assert [each.in_use for each in returning.workspace.calibrations] == [False, True]
 
 
 def test_no_response_is_said_plainly_and_does_not_lead_to_home_mode(newcomer):
@@ -42,6 +56,11 @@ def test_the_window_can_be_dragged_and_is_stored(returning, calibrated):
     response = open_result(returning).response
     response.erp.region.setRegion((400, 520))
     assert (response.start.value(), response.end.value()) == (400, 520)
+    [[time_ms], [height_uv]], (times_ms, drawn) = (
+        each.getOriginalDataset() for each in (response.erp.peak, response.erp.difference)
+    )
+    assert height_uv == drawn[(times_ms >= 400) & (times_ms <= 520)].max()
+    assert f"{height_uv:+.1f} µV at {time_ms:.0f} ms" in response.peak.text()
     click(response.save_button)
     wait_until(response.isVisible)
     assert load_model(calibrated.calibration.model_path).header.result.window_s == (0.4, 0.52)

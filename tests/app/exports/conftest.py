@@ -25,11 +25,14 @@ def record():
             "Cz": ContactReading(kohm=4.5, rating=None, measured=datetime.now().astimezone())
         }
         sidecar = Sidecar.describing(kind, STREAM, source, contacts)
+        sidecar = sidecar.changed(calibrations={"p300": datetime.now().astimezone()})
         begun, recorder = store.sessions.begin(patient_id, STREAM, sidecar)
         recorder.add(Chunk(0, np.arange(1500.0).reshape(3, 500), np.zeros(500, bool)))
         recorder.add(Row(0.1, 0.1, "flash", 0, (3, 4)))
         recorder.add(Row(0.5, 0, "selection", 0, (3,), key="letter-q"))
-        recorder.add(Row(1.0, 0, "action", 1, (2,), key="bedside-lamp", outcome="done"))
+        recorder.add(
+            Row(1.0, 0, "action", 1, (2,), key="bedside-lamp", outcome="done", label="Barnaby")
+        )
         recorder.add(Row(1.5, 0, "sleep"))
         return store.sessions.end(begun, recorder) if end else (begun, recorder)
 
@@ -47,6 +50,8 @@ def clinic(calibrated, record):
     profile = profile.changed(
         name="Zoë <b>Quillfeather",
         reference="=MRN-7731",
+        born="1961-04-23",
+        clinician="Dr Okafor",
         notes="Prefers mornings",
         contacts=[Person(name="Barnaby", number="07700 900123")],
         equipment=profile.equipment.changed(monitor="Ward-monitor"),
@@ -54,6 +59,7 @@ def clinic(calibrated, record):
     )
     calibrated.patient = replace(calibrated.patient, profile=profile)
     store.save_patient(calibrated.patient)
+    store.set_setting("clinic", "Riverside")
     store.save_state(calibrated.patient.id, PatientState(words={"tea": 3}))
     notes = SessionNotes(text="Tired\tafter\nlunch", effort=7)
     calibrated.home = store.sessions.annotate(record(store, calibrated.patient.id).id, notes)

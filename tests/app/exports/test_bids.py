@@ -66,12 +66,14 @@ def test_the_bids_validator_finds_no_error(clinic, beckon, record, tmp_path, fla
     assert report["summary"]["totalFiles"] > 20
 
 
-def test_deidentified_gives_nobody_away(clinic, beckon, contents, tmp_path):
+def test_deidentified_gives_nobody_away(clinic, beckon, contents, record, tmp_path):
+    record(clinic.store, 1, "assessment")  # whose choices are kept, without their keys
     out = tmp_path / "bids"
     beckon(clinic.store, "export", "#1", "--out", out, "--deidentify")
     everything, today = b"".join(contents(out).values()).decode("latin-1"), datetime.now()
     for private in ("Quillfeather", "MRN", "mornings", "Barnaby", "lunch", "letter-q", "bedside"):
         assert private not in everything
+    assert not [each for each in ("1961-04", "Okafor", "Riverside") if each in everything]
     assert f"{today:%Y-%m-}" not in everything
     assert f"{today:.%m.%y}" not in everything
     home = read(out, "home")

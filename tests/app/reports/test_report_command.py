@@ -7,7 +7,8 @@ import re
 import shutil
 import subprocess
 import sys
-from datetime import datetime
+from dataclasses import replace
+from datetime import date, datetime
 
 import pytest
 from hypothesis import given
@@ -16,11 +17,14 @@ from hypothesis import strategies as st
 from beckon.acquisition.headless import headless
 from beckon.cli import main
 from beckon.document import Figure, Report
+from beckon.engine.assessment import OPENING_S
+from beckon.fitting.model import load_model
 from beckon.records.events_table import Row
 from beckon.records.profile import Control, Profile
 from beckon.records.sessions import SessionNotes
 from beckon.registry import DEVICES
 from beckon.reports.saving import as_csv
+from beckon.reports.sections.calibration import add_calibration
 from beckon.session import demo, workflow
 from beckon.settings import Choice
 from beckon.signals.stream import Source
@@ -51,12 +55,17 @@ def report(qapp, capsys, tmp_path):
 
 @pytest.fixture
 def patient(store):
-    return store.add_patient(Profile(name=NAME, reference="MRN-77"))
+    store.set_setting("clinic", "Riverside")
+    particulars = {"reference": "MRN-77", "born": date(1961, 4, 23), "clinician": "Dr Okafor"}
+    return store.add_patient(Profile(name=NAME, **particulars))
 
 
 @pytest.fixture
 def at_home(store, patient):
-    rows = [picked(1, "call-wilma", 7), Row(2, 0, "action", key="call-wilma", outcome="failed")]
+    rows = [
+        picked(1, "key-2", 7),
+        Row(2, 0, "action", key="key-2", outcome="failed", label="Wilma"),
+    ]
     rows += [picked(3, "letter-q", 16), Row(4, 0, "fault", state="hallway-hub")]
     session = write_session(store, patient.id, "home", rows, source=Source.SIMULATED)
     text = "@SUM(A1) <img src=x>\n" + "Slept badly.\n" * 60
@@ -71,6 +80,9 @@ def test_every_page_says_whose_it_is_and_markup_stays_text(report, store, at_hom
             assert mark in page
     for words in ("Actions done: 0 of 1", "Test them under Appliances", "are not known", "tiring"):
         assert words in pages[0]
+    assert all(words in pages[0] for words in ("1961-04-23", "Riverside", "Dr Okafor"))
+    assert "Signed ___" in pages[-1]
+    assert "key-2" not in " ".join(pages)
     assert "@SUM(A1) <img src=x>" in " ".join(pages)
     assert " ".join(pages).count("Slept badly.") == 60
 
@@ -82,11 +94,16 @@ def test_a_deidentified_report_holds_nothing_personal(report, store, at_home, en
         return json.dumps([said.get("pages"), said.get("rows"), said["figures"]]), said["bytes"]
 
     today = f"{datetime.now():%Y-%m-%d}"
-    personal = ["Quill", "MRN-77", "Slept", "wilma", "hallway", today]
+    personal = ["Quill", "MRN-77", "Slept", "Wilma", "hallway", today]
+    particulars = ["1961", "Riverside", "Okafor", "Signed"]
     assert all(word in text(at_home.id)[0] for word in personal)
     for subject in ([at_home.id], ["--progress", "MRN-77"]):
         hidden, content = text(*subject, "--deidentify")
-        assert not [word for word in (*personal, "letter-q") if word in hidden]
+        # The times of choices are private too: in scanning, they tell the letters.
+        for word in (*personal, *particulars, "letter-q", "event_selection"):
+            assert word not in hidden
+            assert word.isdigit() or word.encode() not in content
+            assert word.encode("utf-16-be") not in content
         assert not re.search(today.replace("-", "-?").encode(), content)
 
 
@@ -97,9 +114,10 @@ def test_the_csv_has_the_figures_and_the_events(report, store, at_home):
     assert (rows["selections"]["value"], rows["selections"]["patient"]) == ("2", f"'{NAME}")
     assert [rows["event_action"][c] for c in ("time_s", "about", "value")] == [
         "2.0",
-        "call-wilma",
+        "key-2",
         "failed",
     ]
+    assert ("key-2", "Wilma") in [(row["about"], row["value"]) for row in said["rows"]]
     assert "accuracy" not in rows
 
 
@@ -129,10 +147,14 @@ def test_a_simulated_patient_is_calibrated_checked_assessed_and_followed(report,
     judged, _ = workflow.judge_check(patient.profile, fit, store.sessions.get(2))
     assert report(store, 2, ending="csv")["value"]["auc"] == pytest.approx(judged.auc, abs=1e-4)
     value = report(store, 3, ending="csv")["value"]
+    assert value["calibration_used"] == fit.id
+    asked = {row.label for row in store.sessions.get(3).rows() if row.trial_type == "cue"}
+    assert {"Lamp", "Front door"} <= asked
+    assert "AUC" not in " ".join(fitted["findings"])
     assert value["right"] + value["wrong"] + value["missed"] == 12
     assert value["right"] >= 11
     selecting_s = value["seconds_per_selection"] * (value["right"] + value["wrong"])
-    assert selecting_s + value["rest_s"] == pytest.approx(value["length_s"], abs=1)
+    assert OPENING_S + selecting_s + value["rest_s"] == pytest.approx(value["length_s"], abs=1)
     progress = report(store, "--progress", patient.id)
     assert "Calibrations: 1. Checks: 1. Assessments: 1." in progress["pages"][0]
     assert "forecast" in progress["pages"][0]
@@ -143,6 +165,11 @@ def test_a_blink_calibration_has_its_template_and_matrix(report, store):
     demo.calibrate(store, demo.demo_patient(store, Control(paradigm=Choice(name="blink-single"))))
     first = report(store, 1)["pages"][0]
     assert all(words in first for words in ("Template", "Reaction times", "TPR"))
+    [fit] = store.calibrations(1)
+    screening = Report("", "", "", "", "", "", False)
+    header, profile = load_model(fit.model_path).header, store.patients()[0].profile
+    add_calibration(screening, replace(fit, kind="screening"), header, profile)
+    assert screening.findings[0].text.startswith("Recommended: Blink")
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,6 @@ from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from beckon.boards.frames import Frame, Phase
 from beckon.desktop.review.blocks import LEVELS, draw_report
-from beckon.desktop.review.saver import ReportSaver
 from beckon.desktop.steps.screens import Instructions, WaitView
 from beckon.desktop.workspace import Workspace
 from beckon.document import Report, Tone
@@ -37,10 +36,9 @@ class Assessment(QStackedWidget):
         self.instructions, self._waiting = Instructions(workspace), WaitView(self._leave)
         self.verdict, self._sheet = Banner(), QWidget()
         self._body = column(self._sheet)
-        self.saver = ReportSaver(workspace, self._subject)
         self.again_button = button(tr("Assess again"), self.instruct)
         self.done_button = button(tr("Done"), self._leave, "primary")
-        actions = row(self.saver, STRETCH, self.again_button, self.done_button)
+        actions = row(STRETCH, self.again_button, self.done_button)
         self.score = holder(column(self.verdict, (scrolling(self._body), 1), actions, spacing=8))
         for each in (monitor, self.instructions, self._waiting, self.score):
             self.addWidget(each)
@@ -100,9 +98,6 @@ class Assessment(QStackedWidget):
     def _fail(self, reason: str) -> None:
         self._workspace.complain(reason)
         self._leave()
-
-    def _subject(self) -> tuple[str, list[str]]:
-        return f"session-{self._session_id}", [str(self._session_id)]
 
     def _leave(self) -> None:
         self._session_id = 0

@@ -1,6 +1,7 @@
 """A report's findings, text, tables and charts as widgets."""
 
 from collections.abc import Sequence
+from textwrap import fill
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
@@ -12,6 +13,7 @@ from beckon_widgets.status import StatusLabel
 from beckon_widgets.theme import Level
 
 CHART_PX = (600, 190)
+MANY_COLUMNS, HEADING_LETTERS = 7, 11  # beyond so many columns, headings wrap
 LEVELS = {
     Tone.PLAIN: Level.INFO,
     Tone.GOOD: Level.GOOD,
@@ -45,8 +47,15 @@ def draw_block(block: Block) -> Part:
         return label(block.text, "muted" if block.small else "", wrap=True)
     if not block.headings:
         return form(*((name, label(value, wrap=True)) for name, value in block.rows))
-    table = Table(", ".join(block.headings), block.headings)
+    narrow = len(block.headings) > MANY_COLUMNS
+    headings = [
+        fill(each, HEADING_LETTERS, break_long_words=False) if narrow else each
+        for each in block.headings
+    ]
+    table = Table(", ".join(block.headings), headings)
     table.fill(block.rows)
     table.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-    table.setFixedHeight(table.verticalHeader().length() + 48)
+    table.setFixedHeight(
+        table.verticalHeader().length() + table.horizontalHeader().sizeHint().height() + 20
+    )
     return table

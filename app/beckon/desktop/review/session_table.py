@@ -10,7 +10,7 @@ from beckon.desktop.review.blocks import LEVELS
 from beckon.desktop.words import when
 from beckon.desktop.workspace import Workspace
 from beckon.document import Tone
-from beckon.records.sessions import Session, State
+from beckon.records.sessions import Session
 from beckon.reports.summary import Summary, summarise
 from beckon.reports.words import duration, session_kind, source_badge
 from beckon_resources import tr
@@ -48,8 +48,6 @@ class SessionTable(Table):
             self.fill([_row(session) for session in sessions])
             self.selectRow(numbers.index(selected.id) if selected and selected.id in numbers else 0)
             self.blockSignals(False)
-        for place in (n for n, each in enumerate(sessions) if each.state == State.RECORDING):
-            self._summaries.pop(place, None)
         self._read_next()
 
     def resizeEvent(self, event: QResizeEvent) -> None:

@@ -49,7 +49,7 @@ class Viewer(QWidget):
             "", controls, (self.scope, 1), row((self.scrub, 1), self.position), self.notice
         )
         listing = card(tr("Events"), self.group, (self.events, 1))
-        listing.setFixedWidth(270)
+        listing.setFixedWidth(360)
         top = row(self.back_button, (self.title, 1))
         self.setLayout(column(top, (row((traces, 1), listing), 1), spacing=8))
         self.scrub.valueChanged.connect(self._redraw)

@@ -30,7 +30,7 @@ from beckon_widgets.parts import (
 from beckon_widgets.status import Banner
 from beckon_widgets.theme import Level
 
-SMALLEST_CHART_PX, TALLEST_CHART_PX = (600, 140), 1000
+SMALLEST_CHART_PX, TALLEST_CHART_PX = (420, 140), 1000
 
 
 class ResultView(QWidget):
@@ -122,9 +122,9 @@ class ReportedResultView(ResultView):
         if not charts:
             layout = column(account)
         elif any(isinstance(each, Grid) for each in blocks):
-            layout = row((card("", *charts), 3), (account, 5))
+            layout = row((account, 5), (card("", *charts), 3))
         else:
-            layout = column((card("", row(*charts)), 1), account)
+            layout = column(account, (card("", row(*charts)), 1))
         self.sheet.hide()
         self.sheet.deleteLater()
         self.sheet = holder(layout)

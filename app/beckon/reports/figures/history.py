@@ -19,7 +19,7 @@ from beckon.records.store import Calibration, Store
 from beckon.records.stretches import open_parts
 from beckon.reports import words
 from beckon.reports.figures.selecting import CopyTask, copy_task, judge_check
-from beckon.reports.figures.usage import usage
+from beckon.reports.figures.usage import calls_in, unanswered, usage
 from beckon.signals.stream import Source
 
 MAX_LUCK = 0.05
@@ -54,6 +54,7 @@ class History:
     measurements: list[Measurement] = field(default_factory=list)
     days: dict[date, Counter[str]] = field(default_factory=lambda: defaultdict(Counter))
     rated: list[Session] = field(default_factory=list)
+    unanswered: list[Session] = field(default_factory=list)  # with such a call for help
     unread: int = 0
 
 
@@ -80,14 +81,18 @@ def history(store: Store, patient_id: int, source: Source) -> History:
 def _add(found: History, store: Store, session: Session) -> None:
     if session.notes.effort is not None or session.notes.satisfaction is not None:
         found.rated.append(session)
+    parts = open_parts(session) if session.kind in ("assessment", "home", "help") else []
+    rows = [row for part in parts for row in part.rows]
+    if any(map(unanswered, calls_in(rows))):
+        found.unanswered.append(session)
     if session.kind == "check":
         judged, fits = judge_check(store, session), store.calibrations(session.patient_id or 0)
         way = next(words.way(fit.control) for fit in fits if fit.id == judged.calibration_id)
         found.measurements.append(
             Measurement("check", session.started, way, judged.result.auc, targets=judged.targets)
         )
-    elif session.kind == "assessment" and (parts := open_parts(session)):
-        task = copy_task([row for part in parts for row in part.rows], parts[-1].end)
+    elif session.kind == "assessment" and parts:
+        task = copy_task(rows, parts[-1].end)
         if task.accuracy:
             way, counts = words.way(parts[0].sidecar.control), (task.right, len(task.attempts))
             score = task.accuracy.value
@@ -95,7 +100,7 @@ def _add(found: History, store: Store, session: Session) -> None:
                 Measurement("assessment", session.started, way, score, counts, task=task)
             )
     elif session.kind == "home":
-        for part in open_parts(session):  # a session can last for days, and a part for an hour
+        for part in parts:  # a session can last for days, and a part for an hour
             used = usage(part.rows, part.end)
             found.days[(session.started + timedelta(seconds=part.start)).date()].update(
                 seconds=round(part.end - part.start),

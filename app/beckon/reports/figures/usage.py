@@ -2,8 +2,10 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import groupby
 
+from beckon.household.help_call import Cause, Ending
 from beckon.records.events_table import Row
 
 
@@ -45,6 +47,19 @@ def usage(rows: Sequence[Row], end: float) -> Usage:
         unused_wakes=_unused_wakes(rows),
         blanks=sum(row.state == "asleep" and row.key.startswith("blank") for row in picks),
     )
+
+
+def calls_in(rows: Sequence[Row]) -> list[list[Row]]:
+    """The steps of each call. A row's `selection` numbers its call."""
+    steps = (replace(r, key=r.key.replace("_", " ")) for r in rows if r.trial_type == "help")
+    return [list(call) for _, call in groupby(steps, lambda row: row.selection)]
+
+
+def unanswered(call: Sequence[Row]) -> bool:
+    """Nobody acknowledged or ended it, and its cause did not pass by itself."""
+    steps = {row.state for row in call}
+    answered = steps & {"acknowledged", Ending.ARRIVED, Ending.CANCELLED, Ending.STOPPED}
+    return not answered and (Cause.DRILL in steps or Ending.SETTLED not in steps)
 
 
 def time_in(

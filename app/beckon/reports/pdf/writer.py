@@ -66,13 +66,24 @@ def as_html(report: Report, picture: Picture) -> str:
     return "".join(
         [
             f"<h1>{escape(report.title)}</h1>",
-            _grid(Grid([], [pair for pair in who if pair[1]])),
+            _in_pairs([pair for pair in who if pair[1]]),
             f"<h3>{escape(tr('How did it go?'))}</h3>{_marked(findings)}",
             f"<h3>{escape(tr('What should change?'))}</h3>{_marked(changes or unchanged)}",
             *(_section(section, picture) for section in (*report.front, *report.sections)),
             "" if report.deidentified else _signature(),
         ]
     )
+
+
+def _in_pairs(named: Sequence[tuple[str, str]]) -> str:
+    """Named values, two to a line."""
+    cells = [
+        f'<td class="line" width="19%" style="color: {MUTED}">{escape(name)}</td>'
+        f'<td class="line" width="31%">\N{LEFT-TO-RIGHT MARK}{escape(value)}</td>'
+        for name, value in named
+    ]
+    rows = "".join(f"<tr>{''.join(cells[at : at + 2])}</tr>" for at in range(0, len(cells), 2))
+    return f'<table width="100%">{rows}</table>'
 
 
 def _signature() -> str:

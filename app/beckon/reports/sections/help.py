@@ -1,14 +1,13 @@
 """Every call for help in a session: why, each attempt, who acknowledged it, and how it ended."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import datetime, timedelta
-from itertools import groupby
 
 from beckon.document import Figure, Grid, Report, Section, Tone
 from beckon.household.help_call import Cause, Ending
 from beckon.records.events_table import Row
 from beckon.reports import words
+from beckon.reports.figures.usage import calls_in, unanswered
 from beckon_resources import tr
 
 
@@ -32,19 +31,6 @@ def step_names() -> dict[str, str]:
         Ending.STOPPED: tr("Home mode was stopped"),
         Ending.CLOSED: tr("Beckon was closed"),
     }
-
-
-def calls_in(rows: Sequence[Row]) -> list[list[Row]]:
-    """The steps of each call. A row's `selection` numbers its call."""
-    steps = (replace(r, key=r.key.replace("_", " ")) for r in rows if r.trial_type == "help")
-    return [list(call) for _, call in groupby(steps, lambda row: row.selection)]
-
-
-def unanswered(call: Sequence[Row]) -> bool:
-    """Nobody acknowledged or ended it, and its cause did not pass by itself."""
-    steps = {row.state for row in call}
-    answered = steps & {"acknowledged", Ending.ARRIVED, Ending.CANCELLED, Ending.STOPPED}
-    return not answered and (Cause.DRILL in steps or Ending.SETTLED not in steps)
 
 
 def add_help_calls(report: Report, rows: Sequence[Row], started: datetime) -> None:

@@ -22,6 +22,11 @@ def add_trend(report: Report, found: History, day: Callable[[date], str]) -> Non
         report.figures.append(
             Figure(f"decline_{each.measure}", each.remedy, each.latest.way, day=when)
         )
+    if found.unanswered:
+        text = tr("A call for help went unanswered on {days}.")
+        days = dict.fromkeys(day(each.started.date()) for each in found.unanswered)
+        change = tr("Find out why nobody answered, and run a drill.")
+        report.find(Tone.BAD, text.format(days=", ".join(days)), change)
     flagged = [each.latest for each in fallen]
     for last in {(each.way, bool(each.task)): each for each in every}.values():
         poor = last.score < USABLE_ACCURACY if last.task else last.result and not last.result.usable
