@@ -10,7 +10,8 @@ def test_no_legend_lies_over_the_data(qtbot):
         qtbot.addWidget(plot)
         plot.show()
         qtbot.waitExposed(plot)
-        assert plot._legend.sceneBoundingRect().top() >= plot.item.vb.sceneBoundingRect().bottom()
+        legend, data = plot._legend.sceneBoundingRect, plot.item.vb.sceneBoundingRect
+        qtbot.waitUntil(lambda legend=legend, data=data: legend().top() >= data().bottom())
 
 
 def test_small_values_are_not_drawn_in_thousandths_after_a_change_of_theme(qtbot):

@@ -32,7 +32,8 @@ class Erp(Settings):
         times = np.array(self.times)
         difference = np.subtract(self.target[channel], self.nontarget[channel])
         inside = (times >= window_s[0]) & (times <= window_s[1])
-        inside[np.abs(times - window_s[0]).argmin()] = True
+        if not inside.any():
+            inside[np.abs(times - window_s[0]).argmin()] = True
         at = int(np.where(inside, difference, -np.inf).argmax())
         return float(times[at]), float(difference[at])
 

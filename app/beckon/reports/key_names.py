@@ -11,6 +11,7 @@ from beckon.records.events_table import Row
 from beckon.records.profile import Profile
 from beckon.records.sidecar import Sidecar
 from beckon.session.workflow import boards_for
+from beckon.signals.stream import Source
 from beckon_resources import tr
 
 MOST_ALTERNATIVES = 3
@@ -23,9 +24,9 @@ def with_labels(rows: Sequence[Row], profile: Profile | None, sidecar: Sidecar) 
     Several boards may use one id, and the record does not say which of them was open.
     """
     today: dict[str, set[str]] = defaultdict(set)
-    if profile and sidecar.control:
+    if profile and sidecar.source != Source.REPLAYED:
         with suppress(BeckonError):
-            boards = boards_for(profile, sidecar.control)
+            boards = boards_for(profile, sidecar.control or profile.control)
             for key in boards.home.keys if sidecar.task == "assessment" else boards.keys:
                 today[key.id].add(_label(key))
     own = _own_keys()

@@ -114,7 +114,7 @@ def _add_fit(
         elif profile and (fit := calibration.fit_of(store, session)):
             calibration.add_calibration(report, fit, load_model(fit.model_path).header, profile)
             if stopped:
-                report.find(Tone.WARNING, *calibration.unfinished())
+                report.find(Tone.WARNING, *calibration.unfinished(fit))
             if fit.usable and (forecast := home_forecast(profile, fit)):
                 report.find(Tone.PLAIN if forecast.safe_alone else Tone.BAD, forecast.words())
                 report.record(forecast_key_s=forecast.key_s, forecast_sos_s=forecast.sos_s)

@@ -195,7 +195,8 @@ def test_a_new_patient_s_bad_contact_and_seizures_are_pointed_out(launch, tmp_pa
 def test_an_assessment_has_instructions_opens_nothing_and_ends_with_its_score(returning):
     page = returning.page("home")
     click(page.assess_button)
-    assert not (returning.connection.starting or page.start_button.isVisible())
+    assert not returning.connection.starting
+    assert not page.start_button.isVisible()
     click(page.assessment.instructions.start_button)
     wait_until(page.monitor.selections.rowCount)
     selections = page.monitor.selections

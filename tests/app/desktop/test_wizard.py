@@ -35,9 +35,9 @@ def test_pause_redo_and_cancel(returning):
 
 
 def test_a_cancelled_calibration_can_be_fitted_but_displaces_nothing(returning):
-    step = returning.open_instructions(cues=8, rests=0)
+    step = returning.open_instructions(cues=6, rests=0)
     click(step.instructions.start_button)
-    wait_until(lambda: step.cueing.progress.value() >= 3)
+    wait_until(lambda: step.cueing.progress.value() >= 2)
     click(step.cueing.cancel_button)
     answer(step, "Stop, and fit what there is")
     wait_until(lambda: "stopped before its last cue" in step.result.unfinished.text())

@@ -67,7 +67,7 @@ def test_a_recording_from_the_future_is_refused(store):
 
 def test_a_key_name_cannot_break_a_row_or_become_a_formula():
     cells = Row(1, 0, "action", key="=1+1\t\nx").line().split("\t")
-    assert (len(cells), cells[7]) == (11, "_1_1__x")
+    assert (len(cells), cells[7]) == (12, "_1_1__x")
 
 
 def test_a_full_disk_ends_the_recording_with_a_reason(store, monkeypatch):

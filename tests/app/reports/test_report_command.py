@@ -143,7 +143,7 @@ def test_a_simulated_patient_is_calibrated_checked_assessed_and_followed(report,
     fitted = report(store, 1)
     assert fitted["value"]["auc"] == pytest.approx(calibrated.model.header.p300.auc, abs=1e-4)
     assert "P300 window" in fitted["pages"][0]
-    assert fitted["bytes"].count(b"/Subtype /Image") >= 3
+    assert fitted["bytes"].count(b"/Subtype /Image") == 2  # a steady signal needs no chart
     judged, _ = workflow.judge_check(patient.profile, fit, store.sessions.get(2))
     assert report(store, 2, ending="csv")["value"]["auc"] == pytest.approx(judged.auc, abs=1e-4)
     value = report(store, 3, ending="csv")["value"]

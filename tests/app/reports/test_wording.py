@@ -24,6 +24,7 @@ from beckon.settings import Choice
 from day import Day
 from past_sessions import copied, cue, picked, write_session
 
+RELEASES = Path(__file__).parents[2] / "releases"
 SOS = Row(1, 0, "help", 0, state="sos")
 ARRIVED = Row(3, 2, "help", 0, state="arrived")
 
@@ -54,11 +55,11 @@ def test_an_uneventful_session_has_no_rows_of_zeros(store):
 
 
 def test_a_session_of_the_first_release_names_its_keys_and_its_likely_calibration(tmp_path):
-    shutil.unpack_archive(Path(__file__).parents[2] / "releases" / "database-1.zip", tmp_path)
+    shutil.unpack_archive(RELEASES / "database-1.zip", tmp_path)
     store = Store(tmp_path / "data")
     assert {"Lamp", "TV"} <= set(cells(session_report(store, store.sessions.all()[-1])))
-    shutil.unpack_archive(Path(__file__).parents[2] / "releases" / "database-3.zip", tmp_path / "3")
-    store = Store(tmp_path / "3" / "data")
+    shutil.unpack_archive(RELEASES / "database-2.zip", tmp_path / "2")
+    store = Store(tmp_path / "2" / "data")
     used = "Not recorded. Probably Attention (P300), number 1"
     assert any(used in each for each in cells(session_report(store, store.sessions.all()[-1])))
 

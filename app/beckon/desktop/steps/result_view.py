@@ -89,8 +89,8 @@ class ResultView(QWidget):
         )
 
     def _mark_unfinished(self, calibration: Calibration, stopped: bool) -> None:
-        if stopped and calibration is self.calibration and calibration.usable:
-            self.unfinished.show_message(Level.WARNING, " ".join(unfinished()))
+        if stopped and calibration is self.calibration:
+            self.unfinished.show_message(Level.WARNING, " ".join(unfinished(calibration)))
 
     def _try(self) -> None:
         if self.workspace.connection.device:

@@ -46,8 +46,13 @@ def was_stopped(store: Store, calibration: Calibration) -> bool:
     return any(stopped_early(part.rows) for each in sessions for part in open_parts(each))
 
 
-def unfinished() -> tuple[str, str]:
+def unfinished(calibration: Calibration) -> tuple[str, str]:
     """What is wrong with a fit of a calibration that was stopped, and what to do about it."""
+    if calibration.kind == "screening" or not calibration.usable:
+        text = tr(
+            "It was stopped before its last cue, so a poor result may mean only too few cues."
+        )
+        return text, tr("Run it to the end before ruling anything out.")
     text = tr(
         "It was stopped before its last cue, so it may select by itself more often than its "
         "figures say."
