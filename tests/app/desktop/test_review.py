@@ -36,7 +36,7 @@ def test_review_jumps_to_an_event_and_shows_the_signal_there(user):
     click(page.review_button)
     wait_until(viewer.isVisible)
     listed = [viewer.events.item(at).text() for at in range(viewer.events.count())]
-    assert listed == ["0:02:05  Selected Lamp", "0:02:30  Fault: The device"]
+    assert listed == ["0:02:05  Selected: Lamp", "0:02:30  Fault: The device"]
     pick(viewer.band, "")
     pick(viewer.notch, 0)
     viewer.events.setCurrentRow(0)

@@ -100,7 +100,7 @@ def group_of(row: Row) -> str:
 def describe(row: Row, sites: Sequence[str]) -> str:
     match row.trial_type:
         case "selection":
-            text = tr("Selected {key}") if row.items else tr("Nothing selected")
+            text = tr("Selected: {key}") if row.items else tr("Nothing selected")
         case "action":
             return f"{row.label}: {words.outcome(row.outcome).lower()}"
         case "cue":

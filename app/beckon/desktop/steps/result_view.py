@@ -30,7 +30,7 @@ from beckon_widgets.parts import (
 from beckon_widgets.status import Banner
 from beckon_widgets.theme import Level
 
-SMALLEST_CHART_PX, TALLEST_CHART_PX = (420, 140), 1000
+SMALLEST_CHART_PX, TALLEST_CHART_PX = (370, 140), 1000
 
 
 class ResultView(QWidget):
@@ -122,7 +122,7 @@ class ReportedResultView(ResultView):
         if not charts:
             layout = column(account)
         elif any(isinstance(each, Grid) for each in blocks):
-            layout = row((account, 5), (card("", *charts), 3))
+            layout = row((account, 13), (card("", *charts), 7))
         else:
             layout = column(account, (card("", row(*charts)), 1))
         self.sheet.hide()

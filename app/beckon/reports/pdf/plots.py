@@ -6,7 +6,7 @@ from beckon.document import Chart, ErpChart
 from beckon_widgets.plots import ErpPlot, LinePlot, Plot
 from beckon_widgets.theme import colours
 
-AXIS_PX, LEGEND_SAMPLE_PX, LEGEND_LETTER_PX = 50, 40, 6  # generous widths, to fit a legend
+LEGEND_SAMPLE_PX, LEGEND_LETTER_PX = 44, 6  # generous widths, to fit a legend
 
 
 def plot_of(chart: Chart | ErpChart, width: int, height: int) -> Plot:
@@ -31,7 +31,7 @@ def plot_of(chart: Chart | ErpChart, width: int, height: int) -> Plot:
     plot.item.setRange(yRange=chart.y_range or _span(chart, "y"), padding=0.06)
     names = [series.name for series in chart.series]
     longest_px = LEGEND_SAMPLE_PX + LEGEND_LETTER_PX * max(map(len, names), default=0)
-    plot.name_series(names, columns=max((width - AXIS_PX) // longest_px, 1))
+    plot.name_series(names, columns=max(width // longest_px, 1))
     plot.setFixedHeight(height + plot.legend_height())
     return plot
 

@@ -78,8 +78,8 @@ def as_html(report: Report, picture: Picture) -> str:
 def _in_pairs(named: Sequence[tuple[str, str]]) -> str:
     """Named values, two to a line."""
     cells = [
-        f'<td class="line" width="19%" style="color: {MUTED}">{escape(name)}</td>'
-        f'<td class="line" width="31%">\N{LEFT-TO-RIGHT MARK}{escape(value)}</td>'
+        f'<td class="line" width="21%" style="color: {MUTED}">{escape(name)}</td>'
+        f'<td class="line" width="29%">\N{LEFT-TO-RIGHT MARK}{escape(value)}</td>'
         for name, value in named
     ]
     rows = "".join(f"<tr>{''.join(cells[at : at + 2])}</tr>" for at in range(0, len(cells), 2))
@@ -90,7 +90,7 @@ def _signature() -> str:
     """One paragraph, so that no page ends within it."""
     blanks = (tr("Signed"), 36), (tr("Name"), 30), (tr("Date"), 16)
     line = "   ".join(f"{escape(name)} {'_' * length}" for name, length in blanks)
-    return f'<p style="color: {MUTED}; margin-top: 36px">{line}</p>'
+    return f'<p style="color: {MUTED}; margin-top: 24px">{line}</p>'
 
 
 def _marked(lines: Sequence[tuple[str, str, str]]) -> str:
