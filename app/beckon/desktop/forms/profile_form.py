@@ -7,6 +7,7 @@ from datetime import date, datetime
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QPlainTextEdit, QSpinBox, QWidget
 
+from beckon.desktop.forms.patients_language import PatientsLanguage
 from beckon.desktop.words import when
 from beckon.desktop.workspace import Workspace
 from beckon.errors import BeckonError
@@ -31,6 +32,8 @@ class ProfileForm(QWidget):
         self.clinician.setPlaceholderText(tr("Optional: named in reports"))
         self.name, self.reference = QLineEdit(), QLineEdit()
         self.reference.setPlaceholderText(tr("Optional"))
+        self.language = PatientsLanguage()
+        self.language.edited.connect(self.edited)
         self.movement = {
             Movement.BLINK: QCheckBox(tr("Blinks at will")),
             Movement.WINK: QCheckBox(tr("Winks", "is able to")),
@@ -84,6 +87,7 @@ class ProfileForm(QWidget):
             ("", self.twice),
             (tr("Date of birth"), self.born),
             (tr("Clinician"), self.clinician),
+            (tr("Language"), self.language),
             (tr("Remaining movement"), ticks),
             (tr("Sight"), self.sight),
             (
@@ -154,6 +158,7 @@ class ProfileForm(QWidget):
         self.clinician.setText(shown.clinician)
         for movement, tick in self.movement.items():
             tick.setChecked(movement in shown.movement)
+        choose(self.language.box, shown.language)
         choose(self.sight, shown.sight)
         choose(self.seizures, shown.seizures)
         self.risk_accepted.setChecked(shown.flash_risk_accepted)
@@ -189,7 +194,7 @@ class ProfileForm(QWidget):
         }
         profile = before.changed(**values) if before else Profile.parse(values)
         profile = profile.accepting_flash_risk(self.risk_accepted.isChecked())
-        return without_flashes(profile)
+        return without_flashes(self.language.applied_to(profile))
 
     def _people(self) -> list[Person]:
         people = []

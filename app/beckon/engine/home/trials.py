@@ -25,6 +25,7 @@ from beckon.engine.home.stare import Place, StareGuard
 from beckon.engine.task import Task
 from beckon.language.model import Continuations
 from beckon.records.profile import Home, PatientState
+from beckon_resources import for_patient
 
 ASLEEP_CAUTION = 3  # at least
 LEANING = 0.1  # a key's posterior, from which the patient may well be on their way to it
@@ -36,6 +37,7 @@ class HomeTrials(Task):
     held, or lies still and asleep. `names` are of the people whom the patient knows.
     """
 
+    @for_patient()
     def __init__(
         self,
         boards: BoardSet,
@@ -51,7 +53,7 @@ class HomeTrials(Task):
         self.needs_signal, self.spoken = bool(paradigm.needs), paradigm.spoken
         self.navigation = Navigation(boards, 60 * home.sleep_after_min)
         self._composer = Composer(state, names, home.notify)
-        self._stage, self._odds = Stage(boards.home, paradigm.spoken), Odds()
+        self._stage, self._odds = Stage(boards.home), Odds()
         self.chair = ChairControl(paradigm, home.lock, state.lock.misses)
         self._by_gaze = "p300" in paradigm.needs and stopping.dynamic
         self._stare = StareGuard(lambda key: questions.repeats(key, self._appliances))
@@ -271,7 +273,9 @@ class HomeTrials(Task):
         notices = [f"{alarm.name}: {alarm.state}" if alarm and alarm.state else ""]
         if not (asked := self.navigation.question):
             notices.append(self._news)
-        read_out = self._stage.read_out(notices, asked.words if asked else "")
+        read_out = (
+            self._stage.read_out(notices, asked.words if asked else "") if self.spoken else ()
+        )
         return read_out + self._scenes(trial.frames)
 
     def _scenes(self, frames: Sequence[Frame]) -> tuple[Scene, ...]:
