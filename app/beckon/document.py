@@ -45,7 +45,7 @@ class Grid:
             for at in range(len(self.headings))
             if any(row[at] not in ("", "0", NOT_MEASURED) for row in self.rows)
         ]
-        headings, *rows = ([row[at] for at in kept] for row in (self.headings, *self.rows))
+        headings, *rows = (tuple(row[at] for at in kept) for row in (self.headings, *self.rows))
         return Grid(headings, rows)
 
 
