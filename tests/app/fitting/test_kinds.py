@@ -67,7 +67,7 @@ def test_a_new_one_is_cued_fitted_stored_and_reported(calibrated, monkeypatch, b
     kept, _ = workflow.keep_calibration(store, patient.id, "sniff", control, [session_id])
     assert load_model(kept.model_path).header.result == Breaths(verdict="good", spans=2)
     [section] = session_report(store, store.sessions.get(session_id)).front
-    assert (section.heading, section.blocks[0].text) == ("Sniffs", "In and out")
+    assert (section.heading, section.blocks[0].text) == ("Sniffs, in detail", "In and out")
 
 
 def test_an_unknown_one_is_refused_and_not_taken_for_gestures(breathing):

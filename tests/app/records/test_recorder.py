@@ -60,14 +60,14 @@ def test_flashes_gaps_roles_and_source_come_back(store):
 def test_a_recording_from_the_future_is_refused(store):
     path = record(store, stream_of("Cz"), np.ones((1, 250))).recording
     sidecar = path.with_suffix(".json")
-    sidecar.write_text(sidecar.read_text().replace('"format": 1', '"format": 2'))
+    sidecar.write_text(sidecar.read_text().replace('"format": 2', '"format": 3'))
     with pytest.raises(BeckonError, match="newer Beckon"):
         read_recording(path)
 
 
 def test_a_key_name_cannot_break_a_row_or_become_a_formula():
     cells = Row(1, 0, "action", key="=1+1\t\nx").line().split("\t")
-    assert (len(cells), cells[7]) == (11, "_1_1__x")
+    assert (len(cells), cells[7]) == (12, "_1_1__x")
 
 
 def test_a_full_disk_ends_the_recording_with_a_reason(store, monkeypatch):

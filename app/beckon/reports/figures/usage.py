@@ -2,17 +2,20 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import groupby
 
+from beckon.household.help_call import Cause, Ending
 from beckon.records.events_table import Row
 
 
 @dataclass(frozen=True)
 class Usage:
-    """`actions` counts each (key, outcome). The last four are signs of false activations."""
+    """`actions` counts each (label, outcome). The last four are signs of false activations."""
 
     selections: int
     actions: Counter[tuple[str, str]]
+    help_calls: int
     asleep_s: float
     driving_s: float
     wakes: int
@@ -25,18 +28,16 @@ class Usage:
     def outcomes(self, outcome: str) -> int:
         return sum(count for (_, each), count in self.actions.items() if each == outcome)
 
-    @property
-    def help_calls(self) -> int:
-        return sum(count for (key, _), count in self.actions.items() if key == "sos")
-
 
 def usage(rows: Sequence[Row], end: float) -> Usage:
     picks = [row for row in rows if row.trial_type == "selection" and row.items]
     awake = [row.key for row in picks if row.state != "asleep"]
     wakes = [row for row in rows if row.trial_type == "wake"]
+    actions = [row for row in rows if row.trial_type == "action"]
     return Usage(
         selections=len(awake),
-        actions=Counter((row.key, row.outcome) for row in rows if row.trial_type == "action"),
+        actions=Counter((row.label, row.outcome) for row in actions),
+        help_calls=sum(row.key == "sos" for row in actions),
         asleep_s=time_in(rows, end, ("sleep", "wake"), lambda row: row.trial_type == "sleep"),
         driving_s=time_in(rows, end, ("drive",), lambda row: row.state != "stop"),
         wakes=len(wakes),
@@ -46,6 +47,19 @@ def usage(rows: Sequence[Row], end: float) -> Usage:
         unused_wakes=_unused_wakes(rows),
         blanks=sum(row.state == "asleep" and row.key.startswith("blank") for row in picks),
     )
+
+
+def calls_in(rows: Sequence[Row]) -> list[list[Row]]:
+    """The steps of each call. A row's `selection` numbers its call."""
+    steps = (replace(r, key=r.key.replace("_", " ")) for r in rows if r.trial_type == "help")
+    return [list(call) for _, call in groupby(steps, lambda row: row.selection)]
+
+
+def unanswered(call: Sequence[Row]) -> bool:
+    """Nobody acknowledged or ended it, and its cause did not pass by itself."""
+    steps = {row.state for row in call}
+    answered = steps & {"acknowledged", Ending.ARRIVED, Ending.CANCELLED, Ending.STOPPED}
+    return not answered and (Cause.DRILL in steps or Ending.SETTLED not in steps)
 
 
 def time_in(

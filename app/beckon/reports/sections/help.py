@@ -1,14 +1,13 @@
 """Every call for help in a session: why, each attempt, who acknowledged it, and how it ended."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import datetime, timedelta
-from itertools import groupby
 
 from beckon.document import Figure, Grid, Report, Section, Tone
 from beckon.household.help_call import Cause, Ending
 from beckon.records.events_table import Row
 from beckon.reports import words
+from beckon.reports.figures.usage import calls_in, unanswered
 from beckon_resources import tr
 
 
@@ -35,10 +34,9 @@ def step_names() -> dict[str, str]:
 
 
 def add_help_calls(report: Report, rows: Sequence[Row], started: datetime) -> None:
-    """A row's `duration` runs from its call's beginning, and its `selection` numbers the call."""
+    """A row's `duration` runs from its call's beginning."""
     steps, table = step_names(), []
-    for _, group in groupby((r for r in rows if r.trial_type == "help"), lambda r: r.selection):
-        call = [replace(row, key=row.key.replace("_", " ")) for row in group]
+    for call in calls_in(rows):
         began_s = call[0].onset - call[0].duration
         when = (
             words.clock(began_s)
@@ -61,7 +59,8 @@ def add_help_calls(report: Report, rows: Sequence[Row], started: datetime) -> No
             table.append((when, words.clock(each[0].duration), what, *cells))
     if table:
         headings = [tr("Began"), tr("After"), tr("Step"), tr("Who"), tr("Outcome")]
-        report.front.insert(0, Section(tr("Calls for help"), [Grid(headings, table)]))
+        grid = Grid(headings, table).without_empty_columns()
+        report.front.insert(0, Section(tr("Calls for help"), [grid]))
 
 
 def _outcome(stored: str, report: Report) -> str:
@@ -89,7 +88,5 @@ def _find(report: Report, call: Sequence[Row], when: str) -> None:
         )
     else:
         parts.append(tr("It was still open when the session ended."))
-    answered = known or by_step.keys() & {Ending.ARRIVED, Ending.CANCELLED, Ending.STOPPED}
-    unanswered = not answered and (Cause.DRILL in by_step or Ending.SETTLED not in by_step)
-    change = tr("Find out why nobody answered, and run a drill.") if unanswered else ""
-    report.find(Tone.BAD if unanswered else Tone.WARNING, " ".join(parts), change)
+    change = tr("Find out why nobody answered, and run a drill.") if unanswered(call) else ""
+    report.find(Tone.BAD if change else Tone.WARNING, " ".join(parts), change)
