@@ -83,6 +83,13 @@ class Day:
     def wait(self, seconds):
         self.until(lambda: False, seconds)
 
+    def silent_for(self, seconds):
+        """As if the patient had done nothing for this much longer, which is slow to play."""
+        check_in = self.home.check_in
+        check_in._heard_at -= seconds
+        if check_in._asked_at is not None:
+            check_in._asked_at -= seconds
+
     def errands(self, *key_ids, seconds=180):
         """The keys that were acted on meanwhile."""
         before = len(self.actions)

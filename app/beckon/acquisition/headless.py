@@ -15,6 +15,7 @@ from beckon.records.sessions import Sessions
 from beckon.signals.montage import Placement
 
 MAX_STEP_S = 0.1
+BRIEF_S = 0.08
 STILL_STEP_S = 0.4  # while a sleeping screen waits for a gesture
 
 
@@ -28,18 +29,30 @@ class HeadlessScreen:
         shown: Callable[[Scene, float], None],
     ) -> None:
         self.clock, self._step, self._shown = clock, step, shown
-        self._player, self._step_s = Player(), MAX_STEP_S
+        self._player, self._step_s, self._brief = Player(), MAX_STEP_S, False
 
     def step(self) -> Sequence[Any]:
         """Move the clock on a little, and give what happened."""
-        self.clock.now = max(self.clock.now, min(self._player.due, self.clock.now + self._step_s))
+        began = self.clock.now
+        self._wait(began + self._step_s)
+        # A brief flash needs no step of its own, which would only be more work.
+        if self._brief and self._present():
+            self._wait(began + MAX_STEP_S + BRIEF_S)
         for event in (events := self._step()):
             if isinstance(event, Show):
                 self._player.play(event.scenes, event.queued)
+        self._present()
+        return events
+
+    def _wait(self, until: float) -> None:
+        self.clock.now = max(self.clock.now, min(self._player.due, until))
+
+    def _present(self) -> bool:
         if scene := self._player.take(self.clock.now):
             self._shown(scene, self.clock.now)
             self._step_s = STILL_STEP_S if scene.frame.phase == Phase.STILL else MAX_STEP_S
-        return events
+            self._brief = scene.frame.seconds < BRIEF_S
+        return scene is not None
 
 
 class Headless(HeadlessScreen):

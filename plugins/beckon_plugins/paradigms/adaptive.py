@@ -49,7 +49,8 @@ NEIGHBOUR_SIZE = 0.1  # of the response to a neighbour's flash, as real recordin
 # In natural-log odds, on top of the dial's: at rest, noise tries its luck on over twice the flashes
 # that one key at a time would give it.
 UNASKED_MARGIN = 1.5
-IDLE_CREDIT = 2.0  # so that signs of attention to the board can win back most of that
+# Signs of attention to the board can win that back; less so after a rest, when it may be idle.
+IDLE_CREDIT = 2.0
 MEMORY, CALIBRATION_WEIGHT = 1000, 200  # in flashes
 TRUSTED = 0.9  # of the calibration's response, since a day is seldom as good
 MIN_SEPARATION = 0.25  # d'², so that even a response at chance is looked for
@@ -172,7 +173,8 @@ class _AdaptiveTrial(Trial):
         self._planner = _Planner(board, timing, baseline.separation, rng)
         longest_s = timing.longest_s * math.sqrt(max(keys / USUAL_KEYS, 1))
         self._to_plan = round(longest_s / self._planner.interval_s)
-        self._tally = Tally(keys, self._to_plan, stopping, IDLE_CREDIT)
+        credit = IDLE_CREDIT / 2 if stopping.after_silence else IDLE_CREDIT
+        self._tally = Tally(keys, self._to_plan, stopping, credit)
         self._lit_at = np.full(keys, -math.inf)
         self._chances = np.append(np.exp(stopping.prior or np.zeros(keys)), keys)
         suggested = (k.label for k in board.keys if k.action and k.action.command == "word")

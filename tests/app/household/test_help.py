@@ -1,5 +1,6 @@
 """A call for help is open until a person has acknowledged it, and every word about it is true."""
 
+import gc
 import random
 from concurrent.futures import Future
 from contextlib import closing
@@ -49,6 +50,7 @@ def _hanging():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("beckon.household.escalation.start", start)
         yield
+        gc.collect()  # an escalation that was left open switches its sirens off when it goes
 
 
 class Route(Output):

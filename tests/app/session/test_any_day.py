@@ -42,5 +42,9 @@ def test_whatever_befalls_the_patient_reaches_sos_or_the_carer_is_called(calibra
             befall(day, **spell)
             day.errands(key, seconds=20)
         day.phone.caller = "?" if rings else ""
-        assert tries_for_sos(day, 900 + 600 + 30)
+        # With no response at all, only the silence can tell: it is asked about, and then sounds.
+        for seconds in (900, 600):
+            if not tries_for_sos(day, 100):
+                day.silent_for(seconds)
+        assert tries_for_sos(day, 30)
         assert "door" not in day.actions

@@ -88,17 +88,18 @@ def test_a_check_that_fails_says_what_to_try_and_then_sounds(day):
 
 def test_a_long_silence_is_asked_about_and_tells_the_carer_gently_at_first(days, calibrated):
     day = days(calibrated.store, home={"check_in_h": 0.25}, mishap="no_response").start()
-    assert day.until(lambda: day.of(Chime), 905)
-    asked_at = day.clock.now
-    day.wait(2)
-    assert (asked_at > 899, day.scene.heading) == (True, "Is all well? Wake up to say so.")
-    for condition, minutes in (
-        (lambda: "look in" in notices(day), 5),
-        (lambda: day.alarms == ["no_answer"], 10),
-        (lambda: day.phone.alerts, 15),
+    for condition in (
+        lambda: day.of(Chime),
+        lambda: "look in" in notices(day),
+        lambda: day.alarms == ["no_answer"],
+        lambda: day.phone.alerts,
     ):
-        assert day.until(condition, 305)
-        assert day.clock.now - asked_at == pytest.approx(60 * minutes, abs=1)
+        began, due_s = day.clock.now, 300 if day.of(Chime) else 900
+        day.wait(2)
+        day.silent_for(due_s - 40)
+        assert day.until(condition, 45)
+        assert day.clock.now - began == pytest.approx(40, abs=1)
+    assert day.scene.heading == "Is all well? Wake up to say so."
     befall(day, mishap="none", response=1.5)
     day.errands("wake", "yes")
     assert (day.home.alarm.reason, day.scene.asleep) == ("", False)
@@ -109,7 +110,7 @@ def test_nobody_is_asked_in_the_quiet_hours(days, calibrated):
     day = days(calibrated.store, home=home).start()
     day.clock.wall = lambda: datetime(2026, 1, 1, 8, 59, 50) + timedelta(seconds=day.clock.now)
     day.wait(0.5)
-    day.home.check_in._heard_at -= 3600
+    day.silent_for(3600)
     assert not day.until(lambda: day.of(Chime), 8)
     assert day.until(lambda: day.of(Chime), 4)
 
