@@ -17,6 +17,7 @@ from beckon_resources import tr
 MAX_NAME = 120
 MAX_NOTES = 20_000
 MAX_CONTACTS = 6
+SWITCH_ONLY = Choice(name="switch")  # the device that stands for no amplifier
 
 Name = Annotated[str, StringConstraints(strip_whitespace=True, max_length=MAX_NAME)]
 
@@ -114,10 +115,16 @@ class Equipment(Settings):
     montages: dict[str, tuple[Placement, ...]] = Field(default_factory=dict)  # by device
     electrode: Electrode = Electrode.GEL
     monitor: str | None = None
+    reference: str = "A1"  # these two sites are only drawn, for whoever fits the cap
+    ground: str = "A2"
 
     @property
     def montage(self) -> tuple[Placement, ...]:
         return self.montages.get(self.device.name, ())
+
+    @property
+    def switch_only(self) -> bool:
+        return self.device.name == SWITCH_ONLY.name
 
 
 class MentalLock(Settings):
@@ -152,11 +159,27 @@ class Drill(Settings):
         return f"{self.when:%Y-%m-%d}"
 
 
+class Check(Settings):
+    """The last time that the patient was asked to show that they have control, by `paradigm`."""
+
+    when: AwareDatetime
+    paradigm: str
+    passed: bool
+
+
+class KeptForecast(Settings):
+    """For a key, for SOS and for the slowest SOS. `subject` is a digest of all that it rests on."""
+
+    subject: str
+    seconds: tuple[float, float, float] | None
+
+
 class PatientState(Settings):
     """What use changes, which is stored apart from the profile.
 
     `words` counts what they have said: words, and pairs of words. `sentences` are the latest that
-    they spelt, and `phrases` the ones that they saved. `text` is half spelt.
+    they spelt, and `phrases` the ones that they saved. `text` is half spelt. Only the patient
+    sets `shares_words`, which lets a carer read those.
     """
 
     words: dict[str, int] = Field(default_factory=dict)
@@ -165,6 +188,9 @@ class PatientState(Settings):
     text: str = ""
     lock: LockTries = LockTries()
     drill: Drill | None = None
+    check: Check | None = None
+    forecast: KeptForecast | None = None
+    shares_words: bool = False
 
 
 class News(Settings):
