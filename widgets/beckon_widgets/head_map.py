@@ -16,13 +16,17 @@ from beckon_widgets.theme import Level, colours
 
 @dataclass(frozen=True)
 class Site:
-    """On a head of radius 1, with `x` towards the right ear and `y` towards the nose."""
+    """On a head of radius 1, with `x` towards the right ear and `y` towards the nose.
+
+    One with a `duty`, such as being the reference, is drawn square and says so.
+    """
 
     name: str
     x: float
     y: float
     level: Level = Level.NONE
     measuring: bool = False
+    duty: str = ""
 
 
 class HeadMap(QWidget):
@@ -37,7 +41,7 @@ class HeadMap(QWidget):
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        radius = min(self.width(), self.height()) / 2.35
+        radius = min(self.width(), self.height()) / 2.42
         pairs = itertools.combinations(self._sites, 2)
         nearest = min((math.dist((a.x, a.y), (b.x, b.y)) for a, b in pairs), default=1)
         size = radius * max(min(0.9 * nearest, 0.22), 0.13)
@@ -67,6 +71,14 @@ class HeadMap(QWidget):
 
     def _paint_site(self, painter: QPainter, site: Site, x: float, y: float, size: float) -> None:
         theme = colours()
+        if site.duty:
+            painter.setPen(QPen(QColor(theme.accent), 2))
+            painter.setBrush(QColor(theme.surface))
+            painter.drawRoundedRect(square(x, y, size), 5, 5)
+            for words, down, bold in ((site.duty, -0.16, True), (site.name, 0.2, False)):
+                place = square(x, y + down * size, 0.9 * size)
+                draw_text(painter, place, words, 0.26 * size, theme.text, bold)
+            return
         tints = {
             Level.GOOD: theme.good_tint,
             Level.WARNING: theme.warning_tint,

@@ -21,6 +21,7 @@ OWN_COMMANDS = {
     ),
     "number": ("type", "erase", "dial"),
     "news": ("read",),
+    "sharing": ("ask",),
 }
 MAX_KEYS = 144
 MAX_BOARDS = 200

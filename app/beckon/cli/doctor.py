@@ -64,7 +64,7 @@ def _refuse_bad(request: Request) -> None:
     except (BeckonError, OSError):
         return  # the check of the data folder says why
     with redirect_stdout(sys.stderr):  # a plugin that prints on import must not spoil the JSON
-        store.find_patient(request.patient)
+        store.find_patient(request.patient, partly=True)
 
 
 def _clear_pin(request: Request) -> CheckFinding:

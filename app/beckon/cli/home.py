@@ -3,6 +3,7 @@
 import argparse
 import time
 from contextlib import closing, suppress
+from datetime import datetime
 
 from beckon import relaunch
 from beckon.cli.common import require_display
@@ -11,7 +12,7 @@ from beckon.supervision import Heartbeat, Supervisor
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("patient", metavar="PATIENT", help="a name, a record number or an id")
+    parser.add_argument("patient", metavar="PATIENT", help="part of a name, a record number or an id")
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -25,13 +26,17 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _be_the_child(arguments: argparse.Namespace, heartbeat: Heartbeat) -> None:
     from beckon.records.store import Store
-    from beckon.session.workflow import in_force
+    from beckon.session.readiness import judge
 
     store, first = Store(arguments.data), heartbeat.home is None
     patient_id = heartbeat.patient
     if first:
-        patient = store.find_patient(arguments.patient)
-        in_force(patient.profile, store.calibrations(patient.id))
+        patient = store.find_patient(arguments.patient, partly=True)
+        records = store.calibrations(patient.id), store.state(patient.id)
+        ready = judge(patient.profile, *records, datetime.now())
+        # Whatever else stops it gets a window and the alarm, since nobody may be here to read this.
+        if not ready.way and ready.stop:
+            raise BeckonError(ready.stop.words)
         patient_id = patient.id
     require_display()
     from beckon.desktop.launch import open_home

@@ -3,6 +3,7 @@
 import logging
 import os
 import signal
+import subprocess
 import sys
 from collections.abc import Callable
 from types import TracebackType
@@ -11,6 +12,7 @@ from filelock import Timeout
 from PySide6.QtCore import QTimer, QtMsgType, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication, QWidget
 
+from beckon import relaunch
 from beckon.clock import RealTime
 from beckon.decoding.stopping import Stopping
 from beckon.desktop.windows.demo_tour import DemoTour
@@ -22,6 +24,7 @@ from beckon.fitting.model import Model
 from beckon.logs import start_logging
 from beckon.records.store import Patient, Store
 from beckon.session.alarm import AlarmChanged
+from beckon.session.daily_start import patient_of_this_computer
 from beckon.session.demo import Summary
 from beckon.settings import Choice
 from beckon.supervision import HEARTBEAT_S, Heartbeat
@@ -35,8 +38,34 @@ log = logging.getLogger(__name__)
 
 
 def open_workstation(store: Store) -> None:
-    app = _application()
-    _run(app, _workstation(store))
+    """A carer's Start closes it, and goes on as `beckon home`, which comes back from a crash."""
+    app, window = _application(), _workstation(store)
+    started_for: list[int] = []
+
+    def hand_over(patient_id: int) -> None:
+        if window.close():
+            started_for.append(patient_id)
+
+    window.workspace.hand_over = hand_over
+    offer_start(window)
+    _run(app, window)
+    for patient_id in started_for[:1]:
+        command = relaunch.command("home", f"#{patient_id}", "--data", str(store.folder))
+        if sys.platform == "win32":  # where exec would not quote the arguments
+            subprocess.Popen(command)
+        else:
+            os.execv(command[0], command)
+
+
+def offer_start(window: MainWindow) -> None:
+    """A home computer opens at its patient's Start."""
+    if patient := patient_of_this_computer(window.workspace.store):
+        window.workspace.own_patient = patient.id
+        window.workspace.choose(patient.id)
+    if patient or (window.workspace.patient and window.workspace.pin.is_set):
+        window.show()
+        window.go_to("home")
+        window.pages["home"].empty_button.setFocus()
 
 
 def open_home(store: Store, patient_id: int | None, before: Heartbeat) -> None:
@@ -44,11 +73,12 @@ def open_home(store: Store, patient_id: int | None, before: Heartbeat) -> None:
     app, window = _application(), _workstation(store)
     workspace = window.workspace
     workspace.choose(patient_id if patient_id in workspace.patients else None)
+    workspace.own_patient = patient_id
     window.show()  # first, so that the patient's window comes up over it
     workspace.home.take_over(before)
     window.go_to("electrodes" if workspace.home.daily_start else "home")
     if before.home is not None:
-        workspace.warn(tr("Beckon stopped unexpectedly, and has started again."))
+        workspace.tell(tr("Beckon stopped unexpectedly, and has started again."), "told/restart")
     beats = QTimer(window, interval=round(1000 * HEARTBEAT_S))
     beats.timeout.connect(lambda: workspace.home.heartbeat().send())
     beats.start()

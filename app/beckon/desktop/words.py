@@ -4,9 +4,21 @@ from datetime import datetime
 
 from beckon.kinds.kind import Verdict
 from beckon.kinds.p300_forecast import TRIALS, Outlook
+from beckon.session.readiness import Readiness, Severity
 from beckon.signals.quality import Health
 from beckon_resources import tr
 from beckon_widgets.theme import Level
+
+SEVERITY_LEVELS = {
+    Severity.STOPS: Level.BAD,
+    Severity.NOT_ALONE: Level.WARNING,
+    Severity.ADVICE: Level.INFO,
+}
+
+
+def readiness_status(ready: Readiness) -> tuple[Level, str]:
+    worst = max((each.severity for each in ready.findings), default=Severity.ADVICE)
+    return Level.GOOD if ready.may_be_left else SEVERITY_LEVELS[worst], ready.headline()
 
 
 def health_status(health: Health) -> tuple[Level, str]:

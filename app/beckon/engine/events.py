@@ -92,6 +92,13 @@ class Composed:
 
 
 @dataclass(frozen=True)
+class SharingChosen:
+    """The patient has answered whether carers may read what they spell."""
+
+    shares: bool
+
+
+@dataclass(frozen=True)
 class ControlChecked:
     passed: bool
 
@@ -273,6 +280,7 @@ Event = (
     | Slept
     | Said
     | Composed
+    | SharingChosen
     | ControlChecked
     | SosUnconfirmed
     | SignalJudged

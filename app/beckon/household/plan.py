@@ -15,8 +15,20 @@ DRILL_HOLDS = timedelta(days=31)
 
 @dataclass(frozen=True)
 class Plan:
-    proven: bool
-    words: str
+    """What an SOS does, and the `proof` that it works or else the `doubt`."""
+
+    reach: str
+    doubt: str = ""
+    proof: str = ""
+    practice: bool = False
+
+    @property
+    def proven(self) -> bool:
+        return bool(self.proof)
+
+    @property
+    def words(self) -> str:
+        return " ".join(filter(None, (self.reach, self.doubt, self.proof)))
 
 
 def routes_of(profile: Profile) -> str:
@@ -24,6 +36,19 @@ def routes_of(profile: Profile) -> str:
     home = with_secrets(profile, lambda _: "").home
     numbers = [person.number for person in profile.contacts if person.helps]
     return hashlib.sha256(repr((numbers, home.notify, home.outputs)).encode()).hexdigest()[:16]
+
+
+def drill_doubt(profile: Profile, drill: Drill | None, now: datetime) -> str:
+    """Why the last drill proves nothing, if it does not."""
+    if not drill:
+        return tr("No drill has shown that this reaches anybody. Run one.")
+    if drill.routes != routes_of(profile):
+        words = tr("The routes have changed since the drill of {date}. Run another.")
+    elif now.astimezone() - drill.when > DRILL_HOLDS:
+        words = tr("The last drill was on {date}, over a month ago. Run another.")
+    else:
+        return ""
+    return words.format(date=drill.day)
 
 
 def sos_plan(
@@ -34,7 +59,7 @@ def sos_plan(
     practising: bool = False,
 ) -> Plan:
     if practising:
-        return Plan(False, tr("SOS is in practice mode, and reaches nobody."))
+        return Plan(tr("SOS is in practice mode, and reaches nobody."), practice=True)
     names = ", ".join(person.name for person in profile.contacts if person.helps)
     able = {command for each in appliances.values() if each.reachable for command in each.commands}
     verbs = {"alert": tr("calls {names}"), "text": tr("texts {names}")}
@@ -47,17 +72,11 @@ def sos_plan(
             words = tr("notifies {names}") if action.command == "notify" else tr("works {names}")
             parts.append(words.format(names=found.name or found.id))
     if not parts:
-        return Plan(False, tr("SOS sounds only on this computer, so somebody must be in earshot."))
+        return Plan(tr("SOS sounds only on this computer, so somebody must be in earshot."))
     words = tr("SOS sounds on this computer, and {more}.").format(more="; ".join(parts))
-    if not drill:
-        doubt = tr("No drill has shown that this reaches anybody. Run one.")
-    elif drill.routes != routes_of(profile):
-        doubt = tr("The routes have changed since the drill of {date}. Run another.")
-    elif now.astimezone() - drill.when > DRILL_HOLDS:
-        doubt = tr("The last drill was on {date}, over a month ago. Run another.")
-    elif len(parts) - len(working) < len(profile.home.notify) or (drill.by_phone and not working):
-        doubt = tr("A route does not answer just now.")
-    else:
-        proof = tr("{name} acknowledged a drill on {date}.")
-        return Plan(True, f"{words} {proof.format(name=drill.by, date=drill.day)}")
-    return Plan(False, f"{words} {doubt.format(date=drill.day if drill else '')}")
+    if (doubt := drill_doubt(profile, drill, now)) or not drill:
+        return Plan(words, doubt)
+    if len(parts) - len(working) < len(profile.home.notify) or (drill.by_phone and not working):
+        return Plan(words, tr("A route does not answer just now."))
+    proof = tr("{name} acknowledged a drill on {date}.")
+    return Plan(words, proof=proof.format(name=drill.by, date=drill.day))

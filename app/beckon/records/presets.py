@@ -1,4 +1,4 @@
-"""Presets that copy published BCI systems: each names a montage, board, paradigm and method."""
+"""Presets, each a board, a paradigm and its methods; and which of them a profile calls for."""
 
 from typing import Any, Literal
 
@@ -6,10 +6,12 @@ from pydantic import Field
 
 import beckon_resources
 from beckon.errors import BeckonError
-from beckon.records.profile import Control, Movement, Profile
+from beckon.records.profile import SWITCH_ONLY, Control, Equipment, Movement, Profile, Sight
 from beckon.registry import PARADIGMS
 from beckon.settings import Choice, Settings
 from beckon_resources import tr
+
+OWN = ("default", "blinks", "double-blink", "winks", "jaw", "switch")  # the others copy papers
 
 
 class Preset(Settings):
@@ -31,8 +33,8 @@ class Preset(Settings):
 
 
 def preset_names() -> list[str]:
-    """The default first."""
-    return sorted(beckon_resources.names("presets"), key=lambda name: name != "default")
+    """Beckon's own first."""
+    return [*OWN, *sorted(set(beckon_resources.names("presets")) - set(OWN))]
 
 
 def load_preset(name: str) -> Preset:
@@ -45,17 +47,63 @@ def load_preset(name: str) -> Preset:
     return Preset.parse(beckon_resources.read_text("presets", f"{name}.json"))
 
 
+def preset_of(control: Control) -> str:
+    """A paper's, or else the one of Beckon's own that asks the same of the patient."""
+    if control.preset not in OWN:
+        return control.preset
+    name, trigger = control.paradigm.name, control.paradigm.settings.get("trigger", "double_blink")
+    if name in ("switch-scan", "drive"):
+        return {"double_blink": "double-blink", "jaw_clench": "jaw", "switch": "switch"}.get(trigger, "winks")
+    return {"blink-row-column": "blinks", "blink-single": "blinks", "wink": "winks"}.get(name, "default")
+
+
+def proposed(profile: Profile) -> Control:
+    """The first way of control to try, by what they can move and see: reliable, then quick."""
+    moves, sees, flashes = profile.movement, profile.sight != Sight.NONE, not profile.flashes_barred
+    suits = {
+        "switch": Movement.SWITCH in moves or profile.equipment.switch_only,
+        "blinks": Movement.BLINK in moves and sees and flashes,
+        "winks": Movement.WINK in moves and sees,
+        "jaw": Movement.JAW in moves,
+        "default": sees and flashes,
+    }
+    control = load_preset(next(filter(suits.get, suits), "double-blink")).control
+    if sees:
+        return control
+    return control.changed(paradigm=control.paradigm.changed(settings=control.paradigm.settings | {"spoken": True}))
+
+
+def _device_for(control: Control) -> Choice:
+    """Until an amplifier is chosen: none for a switch, and otherwise a simulator that will do."""
+    if control.preset == "switch":
+        return SWITCH_ONLY
+    simulator = Equipment().device
+    return simulator if control.preset == "default" else simulator.changed(settings={"face": True})
+
+
+def following(before: Profile | None, after: Profile) -> Profile:
+    """For a patient with no calibration: what nobody has chosen by hand follows the edit."""
+    before = before or Profile(name=after.name)
+    abilities = (before.movement, before.sight) != (after.movement, after.sight)
+    was, equipment = proposed(before), after.equipment
+    if abilities and equipment.device == _device_for(was):
+        device = _device_for(proposed(after.changed(equipment=Equipment())))
+        after = after.changed(equipment=equipment.changed(device=device))
+    amplifier = before.equipment.switch_only != after.equipment.switch_only
+    untouched = before.control.paradigm == was.paradigm
+    if not ((untouched and (abilities or amplifier)) or (amplifier and after.equipment.switch_only)):
+        return after
+    control = proposed(after)
+    stopping = control.stopping.changed(caution=after.control.stopping.caution)
+    return after.changed(control=control.changed(stopping=stopping))
+
+
 def without_flashes(profile: Profile) -> Profile:
     """If a seizure history bars their way of control, the best one that does not flash."""
     name = profile.control.paradigm.name
     if not profile.flashes_barred or PARADIGMS.error(name) or not PARADIGMS.load(name).flashes:
         return profile
-    triggers = {Movement.SWITCH: "switch", Movement.JAW: "jaw_clench"}
-    trigger = next((t for m, t in triggers.items() if m in profile.movement), "double_blink")
-    paradigm = Choice(name="switch-scan", settings={"trigger": trigger})
-    if Movement.WINK in profile.movement and trigger != "switch":
-        paradigm = Choice(name="wink")
-    return profile.changed(control=Control(paradigm=paradigm))
+    return profile.changed(control=proposed(profile))
 
 
 def control_from(preset: str | None, paradigm: str | None) -> Control:

@@ -2,6 +2,7 @@
 
 import json
 import sqlite3
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -24,6 +25,13 @@ from beckon_resources import tr
 
 EARLIER_BOARDS = 20  # sets kept for each patient
 EARLIER_CHARACTERS = 10_000_000  # in all, unless the latest alone has more: pictures are large
+_UNSTROKED = str.maketrans("øłđħ\N{LATIN SMALL LETTER DOTLESS I}", "oldhi")  # these do not decompose
+
+
+def folded(name: str) -> str:
+    """In lower case and without accents, as somebody in a hurry would type it."""
+    letters = unicodedata.normalize("NFKD", name.casefold().translate(_UNSTROKED))
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
 def earlier_boards_settings(patient_id: int) -> str:
@@ -93,16 +101,26 @@ class Store:
         ]
         return sorted(patients, key=lambda patient: patient.profile.name.casefold())
 
-    def find_patient(self, words: str, archived_too: bool = False) -> Patient:
-        """The patient with this name, record number or id. Never a guess between two."""
-        wanted = words.strip().casefold()
+    def find_patient(self, words: str, archived_too: bool = False, partly: bool = False) -> Patient:
+        """The patient with this name, record number or id. Never a guess between two.
+
+        Failing that, `partly` takes part of a name, without its accents. An id that has gone is
+        never taken for part of somebody else's name.
+        """
+        wanted, parts = words.strip().casefold(), folded(words).split()
+        everybody = [each for each in self.patients() if archived_too or not each.archived]
         found = [
             patient
-            for patient in self.patients()
-            if wanted and (archived_too or not patient.archived)
+            for patient in everybody
+            if wanted
             if wanted in map(str.casefold, (patient.profile.name, patient.profile.reference))
             or wanted.removeprefix("#") == str(patient.id)
         ]
+        if partly and parts and not (found or wanted.removeprefix("#").isdigit()):
+            names = [(patient, folded(patient.profile.name)) for patient in everybody]
+            found = [patient for patient, name in names if name.split() == parts] or [
+                patient for patient, name in names if all(part in name for part in parts)
+            ]
         if not found:
             raise BeckonError(tr("There is no patient {words}.").format(words=words))
         if len(found) > 1:

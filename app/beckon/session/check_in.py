@@ -77,7 +77,7 @@ class CheckIn:
         if now - self._asked_at >= TELL_AFTER_S and not self._told:
             self._told = True
             self._connection.tell_patient("check", tr("Carer: please look in"))
-            self._connection.announce(CarerNotice(words))
+            self._connection.announce(CarerNotice(words, topic="check"))
             notify(words)
         return Concern(Cause.NO_ANSWER, words, now - self._asked_at, SOUND_AFTER_S, CALL_AFTER_S)
 
@@ -110,4 +110,4 @@ class CheckIn:
             )
         shown = words if passed else tr("Carer: the check failed")
         self._connection.tell_patient("check", shown)
-        self._connection.announce(CarerNotice(words, good=passed))
+        self._connection.announce(CarerNotice(words, passed, "check"))

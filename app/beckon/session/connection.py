@@ -15,7 +15,7 @@ from beckon.engine import events as ev
 from beckon.engine.home.task import HomeTask
 from beckon.records.profile import Equipment
 from beckon.records.sessions import Session, Sessions
-from beckon.registry import DEVICES
+from beckon.registry import DEVICES, OUTPUTS
 from beckon.signals.contact import Contact, Electrode, Grade
 from beckon.signals.quality import Health
 from beckon.signals.stream import Chunk, Source
@@ -28,10 +28,25 @@ class Attempted:
 
 @dataclass(frozen=True)
 class CarerNotice:
-    """Something that the carer should know, but that needs no alarm."""
+    """Something that the carer should know, but that needs no alarm.
+
+    It stands until its `topic` is `Settled` or, with none, until it is dismissed.
+    """
 
     words: str
     good: bool = False
+    topic: str = ""
+
+
+@dataclass(frozen=True)
+class Settled:
+    """What the carer was told on this topic no longer holds."""
+
+    topic: str
+
+
+def output_title(name: str) -> str:
+    return name if OUTPUTS.error(name) else tr(OUTPUTS.load(name).title)
 
 
 class Connection:
@@ -104,16 +119,21 @@ class Connection:
         return grades | {name: each.grade(electrode) for name, (each, _) in self.contacts.items()}
 
     def tell_patient(self, topic: str, words: str) -> None:
-        """A few calm words for the top of their screen. No words take them down."""
+        """A few calm words for the top of their screen. No words take them down.
+
+        Any change settles what the carer was told on that topic.
+        """
         if self._notices.get(topic, "") != words:
             self._notices[topic] = words
+            self._tell(Settled(topic))
             self.changed_state()
 
     def status_line(self) -> str:
         alarm = self.appliances.get((SOS.output, SOS.target))
+        failed = ", ".join(map(output_title, self.troubles))
         parts = [
             f"{alarm.name}: {alarm.state}" if alarm and alarm.state else "",
-            tr("Some appliances do not answer") if self.troubles else "",
+            tr("Not working: {outputs}").format(outputs=failed) if failed else "",
             self.signal.notice,
             *self._notices.values(),
         ]

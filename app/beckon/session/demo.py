@@ -93,7 +93,9 @@ def demo_patient(store: Store, control: Control, device: Choice = SIMULATOR) -> 
     DEVICES.create(device.name, device.settings)  # a bad setting is refused before any is stored
     if control.calibration.stop_early:  # asking after every cue would take most of the demo's time
         control = control.changed(calibration=SHORT_PLAN)
-    uses_face = workflow.paradigm_of(control).needs != ("p300",)
+    if not (needs := workflow.paradigm_of(control).needs):
+        raise BeckonError(tr("The simulated patient cannot press a switch."))
+    uses_face = needs != ("p300",)
     profile = Profile(
         name=tr("Simulated patient"),
         sight=Sight.GOOD,

@@ -16,7 +16,7 @@ from beckon.errors import BeckonError
 from beckon.household.help_call import Cause, Ending
 from beckon.household.outputs import OutputManager
 from beckon.household.plan import Plan, routes_of, sos_plan
-from beckon.records.profile import DirectCall, Drill, LockTries, PatientState
+from beckon.records.profile import Check, DirectCall, Drill, KeptForecast, LockTries, PatientState
 from beckon.records.store import Calibration, Patient, Store
 from beckon.session import workflow
 from beckon.session.alarm import Alarm
@@ -159,6 +159,14 @@ class HomeSession:
         return sos_plan(
             self.patient.profile, appliances, self.state.drill, self.clock.wall(), practising
         )
+
+    def note_check(self, passed: bool) -> None:
+        if way := self.in_force():
+            when = self.clock.wall().astimezone()
+            self._remember(check=Check(when=when, paradigm=way.control.paradigm.name, passed=passed))
+
+    def note_forecast(self, forecast: KeptForecast) -> None:
+        self._remember(forecast=forecast)
 
     def unlock_chair(self) -> None:
         self._remember(lock=self.state.lock.changed(misses=0))
@@ -316,7 +324,7 @@ class HomeSession:
         words = tr("The second way to call is not working")
         self.connection.tell_patient("direct", "" if working else words)
         if not working:
-            self.connection.announce(CarerNotice(words))
+            self.connection.announce(CarerNotice(words, topic="direct"))
 
     def _restart(self) -> None:
         if self.patient:
@@ -380,6 +388,10 @@ class HomeSession:
             case ev.Said(words, sentences, phrases):
                 self._remember(words=words, sentences=sentences, phrases=phrases)
                 self.household.voice.prepare(phrases)
+            case ev.ControlChecked(passed):
+                self.note_check(passed)
+            case ev.SharingChosen(shares):
+                self._remember(shares_words=shares)
             case ev.LockTried(opened):
                 self._remember(lock=self.state.lock.after(opened))
             case ev.LockEnrolled(_, tries):

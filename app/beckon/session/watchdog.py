@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from beckon.acquisition.worker import Disconnected
 from beckon.engine import events as ev
-from beckon.session.connection import CarerNotice, Connection
+from beckon.session.connection import CarerNotice, Connection, Settled
 from beckon.signals.stream import Source
 from beckon_resources import tr
 
@@ -87,10 +87,12 @@ class SessionWatchdog:
             self._seen_at = now
         self._unseen = now - self._seen_at > UNSEEN_S * self._clock.speed
         if not self._unseen:
+            if was_unseen:
+                connection.announce(Settled("screen"))
             return ""
         words = tr("The patient's screen is out of sight. The flashes wait until it is back.")
         if not was_unseen:
-            connection.announce(CarerNotice(words))
+            connection.announce(CarerNotice(words, topic="screen"))
             connection.ask(lambda each: each.halt(tr("Stopped: the screen is out of sight")))
         return words
 

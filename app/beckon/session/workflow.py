@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -27,7 +29,7 @@ from beckon.engine.home.task import HomeTask
 from beckon.engine.recorded import RecordedTask, recorded_board
 from beckon.engine.try_out import TryOutTask
 from beckon.errors import BeckonError
-from beckon.fitting.model import Model, load_model
+from beckon.fitting.model import Model, ModelHeader, load_model
 from beckon.fitting.training import pick_channels, prepare, train
 from beckon.household.outputs import OutputManager
 from beckon.kinds import calibration_kinds, signal_of
@@ -45,6 +47,8 @@ from beckon_resources import tr
 
 ASSESSED_KEYS = 12
 
+_pauses: dict[object, bool] = {}  # what `check_flashes` has found, which every edit asks again
+
 
 @dataclass(frozen=True)
 class InForce:
@@ -57,6 +61,18 @@ class InForce:
 def boards_for(profile: Profile, control: Control) -> BoardSet:
     contacts = [(person.name, person.number) for person in profile.contacts]
     return (profile.home.boards or load_boards(control.board)).with_contacts(contacts)
+
+
+def header_of(calibration: Calibration) -> ModelHeader:
+    """Remembered for as long as the file stays as it is."""
+    path = calibration.model_path
+    stat = path.stat()
+    return _header(path, (stat.st_ino, stat.st_mtime_ns, stat.st_size))
+
+
+@lru_cache(maxsize=64)
+def _header(path: Path, _version: object) -> ModelHeader:
+    return load_model(path).header
 
 
 def for_lock(calibrations: Sequence[Calibration]) -> list[Calibration]:
@@ -78,7 +94,7 @@ def for_direct_call(way: DirectCall, calibrations: Sequence[Calibration]) -> lis
     found = [each for each in calibrations if each.kind == kind and each.in_use]
     if not found:
         raise BeckonError(tr("First run the step {step} under Calibrate.").format(step=title))
-    result = load_model(found[0].model_path).header.result
+    result = header_of(found[0]).result
     if not (isinstance(result, GestureResult) and result.never_unasked(way)):
         words = tr("In the step {step}, it was missed too often, or was seen when not asked for.")
         raise BeckonError(words.format(step=title))
@@ -120,28 +136,36 @@ def _response(control: Control) -> tuple[object, ...]:
     return (control.paradigm.name, control.stopping.rule, *values)
 
 
-def model_for(acquisition: Acquisition, calibration: Calibration) -> Model:
-    """The calibration's model, if it suits the connected device."""
-    model, source = load_model(calibration.model_path), acquisition.link.device.source
-    if (model.header.source == Source.SIMULATED) != (source == Source.SIMULATED):
+def require_same_source(header: ModelHeader, source: Source) -> None:
+    if (header.source == Source.SIMULATED) != (source == Source.SIMULATED):
         raise BeckonError(
             tr(
-                "A calibration made on the simulator suits only the simulator, and a person's "
-                "does not suit it. Calibrate with this device."
+                "The calibration and the device differ: only one is simulated. Calibrate with "
+                "this device."
             )
         )
+
+
+def model_for(acquisition: Acquisition, calibration: Calibration) -> Model:
+    """The calibration's model, if it suits the connected device."""
+    model = load_model(calibration.model_path)
+    require_same_source(model.header, acquisition.link.device.source)
     model.rows_in(acquisition.link.stream)
     return model
 
 
 def check_flashes(control: Control, boards: BoardSet, viewing: Viewing) -> bool:
     """Tries a trial of each shape of board. True if pauses will be added; raises if too many."""
-    paradigm, rng, waited_s = paradigm_of(control), np.random.default_rng(0), 0.0
-    for current in {(b.rows, b.columns, len(b.keys), b.places): b for b in boards.boards}.values():
-        board = paradigm.arrange(boards.home, current)
-        frames = paradigm.calibration_frames(board, rng)
-        waited_s += check_schedule((Scene(board, frame) for frame in frames), viewing)
-    return waited_s > 0
+    shapes = {(b.rows, b.columns, len(b.keys), b.places): b for b in boards.boards}
+    asked = control.paradigm.model_dump_json(), len(boards.home.keys), *shapes, viewing
+    if asked not in _pauses:
+        paradigm, rng, waited_s = paradigm_of(control), np.random.default_rng(0), 0.0
+        for current in shapes.values():
+            board = paradigm.arrange(boards.home, current)
+            frames = paradigm.calibration_frames(board, rng)
+            waited_s += check_schedule((Scene(board, frame) for frame in frames), viewing)
+        _pauses[asked] = waited_s > 0
+    return _pauses[asked]
 
 
 def _fitted(

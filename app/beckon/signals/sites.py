@@ -31,6 +31,9 @@ def _lay_out() -> dict[str, tuple[float, float]]:
 POSITIONS = _lay_out()
 """Site name to (x, y): x grows towards the right ear, y towards the nose."""
 
+LANDMARKS = {"A1": (-1.06, -0.16), "A2": (1.06, -0.16), "M1": (-0.92, -0.56), "M2": (0.92, -0.56)}
+"""The earlobes and the mastoids, where a reference or a ground often goes."""
+
 FRONTAL = ("Fp1", "Fp2", "Fpz", "AF7", "AF8", "AF3", "AF4", "AFz", "F7", "F8")
 """The sites that lie near the eyes, nearest first."""
 

@@ -224,7 +224,7 @@ def test_a_simulated_calibration_is_never_used_on_a_person(calibrated):
     device = simulator()
     device.source = Source.LIVE
     with headless(device, calibrated.store.sessions) as screen:
-        with pytest.raises(BeckonError, match="suits only the simulator"):
+        with pytest.raises(BeckonError, match="only one is simulated"):
             start_home(screen, calibrated)
         assert len(calibrated.store.sessions.all()) == 1
 

@@ -253,7 +253,7 @@ def voice(request: Request) -> Findings:
 def _natural_voice_of(request: Request) -> str:
     if request.patient is None:
         return ""
-    outputs = request.store().find_patient(request.patient).profile.home.outputs
+    outputs = request.find_patient().profile.home.outputs
     settings = next((each.settings for each in outputs if each.name == "speech"), {})
     return str(settings.get("natural_voice", "")).strip()
 

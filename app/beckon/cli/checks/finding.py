@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from beckon.errors import BeckonError
 
 if TYPE_CHECKING:
-    from beckon.records.store import Store
+    from beckon.records.store import Patient, Store
 
 
 class CheckStatus(StrEnum):
@@ -45,6 +45,9 @@ class Request:
         from beckon.records.store import Store
 
         return Store(self.data)
+
+    def find_patient(self) -> "Patient":
+        return self.store().find_patient(self.patient or "", partly=True)
 
     def in_session(self) -> bool:
         """Whether a patient is using Beckon now, and must not be disturbed."""

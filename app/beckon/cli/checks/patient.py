@@ -1,61 +1,55 @@
 """One patient: whether home mode could start, their outputs, and whom an SOS would reach."""
 
 import time
-from collections.abc import Sequence
 from contextlib import closing
 from datetime import datetime
 
-from beckon.boards import routes
-from beckon.boards.viewing import Viewing
 from beckon.cli.checks.computer import check_port
 from beckon.cli.checks.finding import CheckFinding, CheckStatus, Findings, Request
-from beckon.errors import BeckonError, describe
-from beckon.fitting.model import load_model
+from beckon.errors import describe
 from beckon.household.outputs import OutputManager, check_output
-from beckon.household.plan import sos_plan
-from beckon.records.profile import Control, Drill, Profile
-from beckon.records.store import Calibration
+from beckon.household.plan import Plan, sos_plan
+from beckon.records.profile import Drill, Profile
 from beckon.registry import DEVICES
-from beckon.session import workflow
-from beckon.session.forecasts import home_forecast
+from beckon.session.readiness import Present, Readiness, Severity, forecast_to_keep, judge
 from beckon.signals.stream import Source
 from beckon_resources import tr
 
 SETTLE_S = 15.0
+_STATUSES = {
+    Severity.ADVICE: CheckStatus.OK,
+    Severity.NOT_ALONE: CheckStatus.WARNING,
+    Severity.STOPS: CheckStatus.FAILED,
+}
 
 
 def home(request: Request) -> Findings:
-    store = request.store()
-    patient = store.find_patient(request.patient or "")
-    profile, control = patient.profile, patient.profile.control
-    yield _device(profile)
-    try:
-        ready = workflow.in_force(profile, store.calibrations(patient.id))
-        control = ready.control
-        _require_suitable(profile, ready.calibrations)
-        words = tr("Ready for: {paradigm}.").format(
-            paradigm=tr(workflow.paradigm_of(control).title)
-        )
-        forecasts = (home_forecast(profile, each) for each in ready.calibrations)
-        if forecast := next(forecasts, None):
-            words = f"{words} {forecast.words()}"
-        if forecast and not forecast.safe_alone:
-            remedy = tr("Calibrate again, or add a second way to call under Appliances.")
-            yield CheckFinding("calibration", CheckStatus.WARNING, words, remedy)
-        else:
-            yield CheckFinding("calibration", CheckStatus.OK, words)
-    except (BeckonError, OSError) as error:
-        remedy = tr("Open the Calibrate page with this patient's own device.")
-        yield CheckFinding("calibration", CheckStatus.FAILED, describe(error), remedy)
-    if problems := routes.problems(workflow.boards_for(profile, control)):
-        yield CheckFinding(
-            "boards", CheckStatus.FAILED, " ".join(problems), tr("Open the Boards page.")
-        )
-    else:
-        yield CheckFinding(
-            "boards", CheckStatus.OK, tr("Every board leads home, and SOS is within reach.")
-        )
-    yield _flashes(profile, control)
+    store, patient = request.store(), request.find_patient()
+    profile, state = patient.profile, store.state(patient.id)
+    calibrations, now = store.calibrations(patient.id), datetime.now()
+    ready = judge(profile, calibrations, state, now)
+    if ready.to_forecast and not request.in_session():
+        state = state.changed(forecast=forecast_to_keep(ready.to_forecast))
+        ready = judge(profile, calibrations, state, now)
+    known = any(each.check == "device" for each in ready.findings)
+    yield _reported(ready, "device") if known else _device(profile)
+    way = tr("Way of control: {way}. {speed} Last checked: {checked}.").format(
+        way=ready.way_words(), speed=ready.speed_words(), checked=ready.checked_words()
+    )
+    yield _reported(ready, "calibration", way)
+    yield _reported(ready, "boards", tr("Every board leads home, and SOS is within reach."))
+    words = tr("Within WCAG 2.3.1 at {distance:g} cm from a 24-inch screen.")
+    words += " " + tr("Short pauses keep it so.") if ready.pauses else ""
+    yield _reported(ready, "flashes", words.format(distance=profile.viewing_distance_cm))
+
+
+def _reported(ready: Readiness, check: str, facts: str = "") -> CheckFinding:
+    """The `facts` hold unless something stops home mode."""
+    found = [each for each in ready.findings if each.check == check]
+    status = _STATUSES[found[0].severity] if found else CheckStatus.OK
+    words = ["" if status == CheckStatus.FAILED else facts, *(each.words for each in found)]
+    remedies = dict.fromkeys(each.remedy_in_words() for each in found)
+    return CheckFinding(check, status, " ".join(dict.fromkeys(filter(None, words))), " ".join(remedies))
 
 
 def outputs(request: Request) -> Findings:
@@ -65,8 +59,7 @@ def outputs(request: Request) -> Findings:
             "outputs", CheckStatus.SKIPPED, words, tr("Stop the session, and check again.")
         )
         return
-    store = request.store()
-    profile = (patient := store.find_patient(request.patient or "")).profile
+    store, profile = request.store(), (patient := request.find_patient()).profile
     for choice in profile.home.outputs:
         yield choice.name
         try:
@@ -76,62 +69,37 @@ def outputs(request: Request) -> Findings:
             remedy = tr("Check its power and connection, then its settings under Appliances.")
             yield CheckFinding(f"output:{choice.name}", CheckStatus.FAILED, describe(error), remedy)
     yield "SOS"
-    yield _sos(profile, store.state(patient.id).drill)
+    state = store.state(patient.id)
+    present = Present(plan=_plan(profile, state.drill))
+    ready = judge(profile, store.calibrations(patient.id), state, datetime.now(), present)
+    if unreal := next((each for each in ready.findings if each.name == "device/unreal"), None):
+        reach = ready.sos.reach if ready.sos else ""
+        yield CheckFinding("sos", CheckStatus.WARNING, reach, unreal.remedy_in_words())
+    else:
+        facts = (ready.sos.reach, ready.sos.proof) if ready.sos else ()
+        yield _reported(ready, "sos", " ".join(facts).strip())
 
 
 def _device(profile: Profile) -> CheckFinding:
-    choice, remedy = profile.equipment.device, tr("Choose the patient's device under Connect.")
-    try:
-        device = DEVICES.create(choice.name, choice.settings)
-    except BeckonError as error:
-        return CheckFinding("device", CheckStatus.FAILED, describe(error), remedy)
-    if device.source != Source.LIVE:
-        words = tr("The signal is simulated or replayed, so it works nothing real.")
-        return CheckFinding("device", CheckStatus.WARNING, words, remedy)
+    choice = profile.equipment.device
+    title = tr(DEVICES.load(choice.name).title)
     if isinstance(port := choice.settings.get("port"), str) and port.strip():
-        return check_port("device", port.strip(), tr(device.title))
+        return check_port("device", port.strip(), title)
     words = tr("{device}: its settings are valid. It was not connected.")
-    return CheckFinding("device", CheckStatus.OK, words.format(device=tr(device.title)))
+    return CheckFinding("device", CheckStatus.OK, words.format(device=title))
 
 
-def _require_suitable(profile: Profile, calibrations: Sequence[Calibration]) -> None:
-    simulated = DEVICES.load(profile.equipment.device.name).source == Source.SIMULATED
-    for model in (load_model(calibration.model_path) for calibration in calibrations):
-        if (model.header.source == Source.SIMULATED) != simulated:
-            raise BeckonError(tr("The calibration and the device differ: only one is simulated."))
-
-
-def _flashes(profile: Profile, control: Control) -> CheckFinding:
-    boards, viewing = workflow.boards_for(profile, control), Viewing(profile.viewing_distance_cm)
-    try:
-        mended = workflow.check_flashes(control, boards, viewing)
-    except BeckonError as error:
-        remedy = tr("Change the timing on the Calibrate page, and calibrate again.")
-        return CheckFinding("flashes", CheckStatus.FAILED, describe(error), remedy)
-    words = tr("Within WCAG 2.3.1 at {distance:g} cm from a 24-inch screen.")
-    words += " " + tr("Short pauses keep it so.") if mended else ""
-    return CheckFinding("flashes", CheckStatus.OK, words.format(distance=viewing.distance_cm))
-
-
-def _sos(profile: Profile, drill: Drill | None) -> CheckFinding:
+def _plan(profile: Profile, drill: Drill | None) -> Plan | None:
     """Nobody is called: it goes by which phones and notifiers say that they can be reached."""
-
     choice = profile.equipment.device
     if not DEVICES.error(choice.name) and DEVICES.load(choice.name).source != Source.LIVE:
-        words = tr("With a simulated or replayed signal, SOS sounds only on this computer.")
-        return CheckFinding(
-            "sos", CheckStatus.WARNING, words, tr("Choose the patient's device under Connect.")
-        )
+        return None
     with closing(OutputManager(profile=profile)) as household:
         household.open()
         ends_at = time.monotonic() + SETTLE_S
         while not _has_settled(household) and time.monotonic() < ends_at:
             time.sleep(0.1)
-        plan = sos_plan(profile, household.survey(Source.LIVE).appliances, drill, datetime.now())
-    if plan.proven:
-        return CheckFinding("sos", CheckStatus.OK, plan.words)
-    remedy = tr("Under Appliances, add a working phone or notifier, and run a drill.")
-    return CheckFinding("sos", CheckStatus.WARNING, plan.words, remedy)
+        return sos_plan(profile, household.survey(Source.LIVE).appliances, drill, datetime.now())
 
 
 def _has_settled(household: OutputManager) -> bool:

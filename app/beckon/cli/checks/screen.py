@@ -146,7 +146,7 @@ def _monitor(wanted: str | None) -> CheckFinding:
 def _profile(request: Request) -> "Profile | None":
     if request.patient is None:
         return None
-    return request.store().find_patient(request.patient).profile
+    return request.find_patient().profile
 
 
 def _reason_not_to_flash(

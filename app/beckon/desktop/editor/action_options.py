@@ -88,6 +88,7 @@ def action_options(
             ActionOption(tr("Forget the phrase just said"), _own("text", "forget")),
             ActionOption(tr("A place for a notifier of the SOS"), _own("text", "notifier")),
             ActionOption(tr("Read the news aloud"), _own("news", "read")),
+            ActionOption(tr("Choose whether carers may read it"), _own("sharing", "ask")),
         ],
         tr("Dial pad"): [
             ActionOption(tr("Type a digit"), _own("number", "type"), "argument", tr("Digit")),

@@ -75,7 +75,7 @@ class AloneForm(QWidget):
     def refresh(self) -> None:
         if not (patient := self._workspace.patient):
             return
-        home, ready = patient.profile.home, self._workspace.home.in_force()
+        home, ready = patient.profile.home, self._workspace.readiness().way
         for name, (box, _) in self._boxes.items():
             if not box.hasFocus():
                 box.setValue(getattr(home, name))

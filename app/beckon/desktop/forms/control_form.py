@@ -11,11 +11,12 @@ from beckon.desktop.forms.plugin_picker import PluginPicker
 from beckon.errors import BeckonError
 from beckon.fitting.comparison import suits
 from beckon.kinds import calibration_kinds
-from beckon.records.presets import load_preset, preset_names
+from beckon.records.presets import load_preset, preset_names, preset_of
 from beckon.records.profile import CalibrationPlan, Control
 from beckon.registry import METHODS, PARADIGMS
-from beckon.session.forecasts import COMPARED
+from beckon.session.readiness import adaptive_offer, could_adapt
 from beckon.session.workflow import paradigm_of
+from beckon.settings import Choice
 from beckon_resources import tr
 from beckon_widgets.parts import (
     Fold,
@@ -39,17 +40,14 @@ class ControlForm(QWidget):
         super().__init__()
         self._base, self._extra = Control(), ""
         self.preset = combo(
-            tr("Preset"), [(tr(load_preset(name).title), name) for name in preset_names()]
+            tr("What the patient does"), [(tr(load_preset(name).title), name) for name in preset_names()]
         )
         self._about = label(role="muted", wrap=True)
         boards = beckon_resources.names("boards")
         self.board = combo("", [(tr(load_boards(name).title), name) for name in boards])
         self.paradigm = PluginPicker(tr("Paradigm"), PARADIGMS, fold=tr("Timing and options"))
-        faster = tr(
-            "Adaptive groups are faster, above all for spelling. They need a new calibration."
-        )
         self.adapt = button(tr("Use adaptive groups"), self._adapt)
-        self._offer = holder(row((label(faster, "muted", wrap=True), 1), self.adapt))
+        self._offer = holder(row((label(adaptive_offer(), "muted", wrap=True), 1), self.adapt))
         self.methods: dict[str, PluginPicker] = {}
         self.sites: dict[str, QLineEdit] = {}
         self.plan = SchemaForm({}, {})
@@ -57,7 +55,7 @@ class ControlForm(QWidget):
         self._more = column(self._site_rows, self.plan, spacing=8)
         self.more = Fold(tr("Electrodes and length of the calibration"), holder(self._more))
         self._rows = form(
-            (tr("Start from"), column(self.preset, self._about, spacing=6)),
+            (tr("The patient"), column(self.preset, self._about, spacing=6)),
             (tr("Board", "of keys"), self.board),
             (tr("Paradigm"), column(self.paradigm, self._offer, spacing=6)),
         )
@@ -70,8 +68,6 @@ class ControlForm(QWidget):
 
     def show_control(self, control: Control) -> None:
         self._base = control
-        choose(self.preset, control.preset)
-        self._about.setText(tr(load_preset(self.preset.currentData()).about))
         choose(self.board, control.board)
         self.paradigm.show_choice(control.paradigm)
         schema, values = CalibrationPlan.model_json_schema(), control.calibration.model_dump()
@@ -105,7 +101,8 @@ class ControlForm(QWidget):
         self.edited.emit()
 
     def _paradigm_picked(self) -> None:
-        preset, name = load_preset(self.preset.currentData()), self.paradigm.box.currentData()
+        known = self._base.preset if self._base.preset in preset_names() else "default"
+        preset, name = load_preset(known), self.paradigm.box.currentData()
         suited = self._base if name == self._base.paradigm.name else preset.with_paradigm(name)
         self.paradigm.show_choice(suited.paradigm)
         choose(self.board, suited.board)
@@ -116,15 +113,15 @@ class ControlForm(QWidget):
         self._paradigm_picked()
         self.edited.emit()
 
-    def _needs(self) -> list[str]:
+    def needs(self) -> list[str]:
         try:
             needs = paradigm_of(Control(paradigm=self.paradigm.choice())).needs
         except BeckonError:  # it is reported when the form is read
             needs = ()
-        return list(dict.fromkeys(filter(None, (*needs, self._extra))))
+        return list(needs)
 
     def _draw_needs(self, anew: bool = False) -> None:
-        needs = self._needs()
+        needs = list(dict.fromkeys(filter(None, (*self.needs(), self._extra))))
         for kind in [kind for kind in self.methods if anew or kind not in needs]:
             self._rows.removeRow(self.methods.pop(kind))
             self._site_rows.removeRow(self.sites.pop(kind))
@@ -141,7 +138,10 @@ class ControlForm(QWidget):
             line.textEdited.connect(self.edited)
             self._site_rows.addRow(field_label(line.accessibleName()), line)
             self.methods[kind], self.sites[kind] = picker, line
-        slower = self.paradigm.box.currentData() in set(COMPARED) - {Control().paradigm.name}
-        self._offer.setVisible(slower and self._base.stopping.dynamic)
+        typed = Choice(name=self.paradigm.box.currentData(), settings=self.paradigm.form.values())
+        control = self._base.changed(paradigm=typed)
+        choose(self.preset, preset_of(control))
+        self._about.setText(tr(load_preset(self.preset.currentData()).about))
+        self._offer.setVisible(could_adapt(control))
         self.plan.setVisible("p300" in needs)
         self.more.setVisible(bool(needs))

@@ -40,7 +40,7 @@ class HomeMonitor(QWidget):
         grid.addWidget(card(tr("Virtual home, for practice"), (self.plan, 1)), 0, 1)
         grid.addWidget(card(tr("Evidence for each key"), (self.evidence, 1)), 1, 0)
         grid.addWidget(card(tr("Selections"), self._none_yet, (self.selections, 1)), 1, 1)
-        for index, share in enumerate((7, 3)):
+        for index, share in enumerate((3, 2)):
             grid.setRowStretch(index, share)
             grid.setColumnStretch(index, 1)
         connection.happened.connect(self._follow)

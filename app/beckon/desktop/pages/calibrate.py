@@ -1,10 +1,13 @@
 """The calibration wizard. The paradigm names the steps, and each step runs itself."""
 
+from contextlib import suppress
+
 from PySide6.QtWidgets import QStackedWidget
 
 from beckon.desktop.forms.control_form import ControlForm
 from beckon.desktop.pages.page import Page
 from beckon.desktop.steps import make_step
+from beckon.desktop.steps.caution_dial import CautionDial
 from beckon.desktop.steps.p300 import P300Step
 from beckon.desktop.steps.step import Step
 from beckon.desktop.words import verdict_status, when
@@ -14,6 +17,7 @@ from beckon.kinds import calibration_kinds, signal_of
 from beckon.records.store import Calibration
 from beckon.reports.words import source_badge
 from beckon.session import workflow
+from beckon.session.readiness import Readiness
 from beckon_resources import tr
 from beckon_widgets.parts import (
     STRETCH,
@@ -24,10 +28,11 @@ from beckon_widgets.parts import (
     combo,
     holder,
     label,
+    restyle,
     row,
     scrolling,
 )
-from beckon_widgets.status import Banner
+from beckon_widgets.status import Banner, StatusLabel
 from beckon_widgets.theme import Level
 
 
@@ -42,27 +47,28 @@ class CalibratePage(Page):
         self._shown_for: object = None
         self._edited = False
         self.control, self.problem = ControlForm(), Banner()
+        self.in_force, self.dial = StatusLabel(wrap=True), CautionDial(workspace)
         self.control.edited.connect(self._on_edit)
         self.history = Table(
             tr("Calibrations"), [tr("Date"), tr("Result"), tr("Signal, method"), ""]
         )
         self.history.itemSelectionChanged.connect(self._enable_actions)
         self.history.itemActivated.connect(self._open)
-        self._no_history = label(
-            tr("None yet. Each calibration is kept here with its date."), "muted"
-        )
+        self._no_history = label(role="muted", wrap=True)
         self.open_button = button(tr("Open"), self._open)
         self.use_button = button(tr("Use this one"), self._use)
         self.check_button = button(tr("One-minute check"), self._check)
         self.check_button.setToolTip(
             tr("On a later day: see whether it still holds, and top it up.")
         )
-        self.begin_button = button(tr("Next: Instructions"), self._begin, "primary")
+        self.begin_button = button("", self._begin)
+        self.home_button = button(tr("Next: Home"), lambda: self.go_to("home"))
         kinds = sorted(calibration_kinds(), key=lambda kind: kind != "screening")
         self.alone = combo(tr("A step to run by itself"), [(_title(kind), kind) for kind in kinds])
         self.alone.activated.connect(self._alone_picked)
         self.alone_button = button(tr("Run"), self._run_alone)
         unsure = label(tr("Unsure what suits this patient? Screen them, or try one signal:"))
+        self._by_itself = holder(row(unsure, self.alone, self.alone_button))
         settings = card(
             tr("Way of control"), self.problem, (scrolling(column(self.control, STRETCH)), 1)
         )
@@ -74,8 +80,11 @@ class CalibratePage(Page):
         )
         self._set_up = holder(
             column(
+                self.in_force,
                 (row((settings, 1), (earlier, 1)), 1),
-                row(unsure, self.alone, self.alone_button, STRETCH, self.begin_button),
+                self.dial,
+                row(self._by_itself, STRETCH, self.begin_button, self.home_button),
+                spacing=8,
             )
         )
         self._stack, self._trail = QStackedWidget(), label(role="muted")
@@ -90,14 +99,48 @@ class CalibratePage(Page):
             self._shown_for, self._edited = stored, False
             self.control.show_control(patient.profile.control)
         self.control.board.setEnabled(not (patient and patient.profile.home.boards))
-        selected = self.history.currentRow()
-        self.history.fill([_history_row(calibration) for calibration in calibrations])
+        selected, ready = self.history.currentRow(), self.workspace.readiness()
+        self.history.fill([_history_row(calibration, ready) for calibration in calibrations])
         self.history.selectRow(max(selected, 0))
         self._no_history.setVisible(not calibrations)
-        for starter in (self.begin_button, self.alone_button):
-            starter.setEnabled(self.connection.session is None)
+        self.alone_button.setEnabled(self.connection.session is None)
         self._enable_actions()
         self._draw_trail()
+        self.dial.show_in_force()
+        self._draw_standing()
+
+    def _draw_standing(self) -> None:
+        """What home mode runs on, with the form as it stands, and so which button leads on."""
+        if not (patient := self.workspace.patient):
+            return
+        profile, ready, needs = patient.profile, self.workspace.readiness(), self.control.needs()
+        if self._edited:
+            with suppress(BeckonError):  # it is reported when the form is left
+                control = self.control.control(profile.control)
+                ready = self.workspace.readiness_with(profile.changed(control=control))
+        waiting = [each for each in ready.findings if each.name == "calibration/waiting"]
+        impossible = bool(needs) and profile.equipment.switch_only
+        if impossible:
+            words = tr("This way of control needs an amplifier. Choose one under Connect.")
+            self.in_force.show_status(Level.BAD, words)
+        elif found := ready.stop or next(iter(waiting), None):
+            self.in_force.show_status(Level.WARNING if ready.way else Level.INFO, found.words)
+        else:
+            words = tr("Home mode runs on “{way}”.").format(way=ready.way_words())
+            self.in_force.show_status(Level.INFO, words)
+        done = not (needs and ready.needs_calibrating)
+        self.begin_button.setText(tr("Calibrate again") if done else tr("Next: Instructions"))
+        self.begin_button.setVisible(bool(needs))
+        self.begin_button.setEnabled(not (impossible or self.connection.session))
+        self.home_button.setVisible(done)
+        restyle(self.begin_button, "role", "" if done else "primary")
+        restyle(self.home_button, "role", "primary" if done else "")
+        self._by_itself.setVisible(not profile.equipment.switch_only)
+        self._no_history.setText(
+            tr("None yet. Each calibration is kept here with its date.")
+            if needs
+            else tr("This way of control needs no calibration.")
+        )
 
     def may_leave(self) -> bool:
         patient = self.workspace.patient
@@ -126,6 +169,7 @@ class CalibratePage(Page):
 
     def _on_edit(self) -> None:
         self._edited = True
+        self._draw_standing()
 
     def _begin(self) -> None:
         if not self.may_leave() or not (patient := self.workspace.patient):
@@ -156,7 +200,7 @@ class CalibratePage(Page):
             self._show(self._route[index]).begin()
         else:
             self._to_set_up()
-            if self.workspace.home.in_force():
+            if not self.workspace.readiness().stop:
                 self.go_to("home")
 
     def _show(self, kind: str) -> Step:
@@ -223,9 +267,10 @@ def _title(kind: str) -> str:
     return calibration_kinds()[kind].title()
 
 
-def _history_row(calibration: Calibration) -> tuple[str, tuple[Level, str], str, str]:
+def _history_row(calibration: Calibration, ready: Readiness) -> tuple[str, tuple[Level, str], str, str]:
     kind = calibration.kind
-    notes = (tr("In use") if calibration.in_use else "", source_badge(calibration.source))
+    use = ready.uses.get(calibration.id, tr("In reserve") if calibration.in_use else "")
+    notes = (use, source_badge(calibration.source))
     return (
         when(calibration.created),
         verdict_status(calibration.verdict),

@@ -1,5 +1,7 @@
 """Electrodes: impedance is swept for as long as the page is in view."""
 
+from dataclasses import replace
+
 from PySide6.QtGui import QHideEvent
 
 from beckon.desktop.pages.page import Need, Page
@@ -8,10 +10,10 @@ from beckon.desktop.workspace import Workspace
 from beckon.engine.events import ContactRead
 from beckon.signals.contact import LIMIT_KOHM, Contact, Electrode, Grade
 from beckon.signals.quality import Health
-from beckon.signals.sites import POSITIONS
+from beckon.signals.sites import LANDMARKS, POSITIONS
 from beckon_resources import tr
 from beckon_widgets.head_map import HeadMap, Site
-from beckon_widgets.parts import Table, button, card, choose, column, combo, label, row
+from beckon_widgets.parts import STRETCH, Table, button, card, choose, column, combo, label, row
 from beckon_widgets.status import Banner
 from beckon_widgets.theme import Level
 
@@ -45,7 +47,14 @@ class ElectrodesPage(Page):
             tr("Contacts"), [tr("Site"), tr("Contact"), tr("Measured"), tr("What to do")]
         )
         self.next_button = button("", self._go_on, "primary")
-        views = row((card("", (self.head, 1)), 4), (card("", (self.table, 1)), 5))
+        places = [(site, site) for site in (*LANDMARKS, *sorted(POSITIONS))]
+        self.reference, self.ground = combo(tr("Reference", "electrode"), places), combo(tr("Ground"), places)
+        for box in (self.reference, self.ground):
+            box.activated.connect(self._sites_picked)
+        unmeasured = tr("These two are not measured: suspect them if every contact is poor. A1 and A2 are the earlobes, and M1 and M2 lie behind the ears.")
+        duties = row(label(self.reference.accessibleName()), self.reference, label(self.ground.accessibleName()), self.ground, STRETCH)
+        head = card("", (self.head, 1), duties, label(unmeasured, "muted", wrap=True))
+        views = row((head, 4), (card("", (self.table, 1)), 5))
         self.set_content(
             column(self.summary, (views, 1)),
             label(tr("Electrode type")),
@@ -58,12 +67,18 @@ class ElectrodesPage(Page):
         if self.workspace.home.daily_start:
             self.workspace.home.start_unattended()
         else:
-            self.go_to("calibrate")
+            self.go_to(self.onward("electrodes").page)
 
     def need(self) -> Need | None:
+        patient, daily = self.workspace.patient, self.workspace.home.daily_start
+        if patient and patient.profile.equipment.switch_only:
+            words = tr("This patient works a switch, and wears no electrodes.")
+            return Need(words) if daily else replace(self.onward("electrodes"), text=words)
         if self.connection.active and not self.connection.device:
             words = tr("Waiting for the device. Switch it on, and check its dongle or cable.")
-            return Need(words, tr("Go to Connect"), "connect")
+            return Need(words) if daily else Need(words, tr("Go to Connect"), "connect")
+        if not self.connection.device and self.workspace.pin.is_set:
+            return Need(tr("The headset is not connected yet."), tr("Go to Home"), "home")
         return self.need_patient() or self.need_device()
 
     def hideEvent(self, event: QHideEvent) -> None:
@@ -76,7 +91,7 @@ class ElectrodesPage(Page):
         idle = not (self.connection.session or self.connection.starting)
         self.connection.check_contacts(device.measures_contact and idle)
         sweeping, daily = self.connection.checking_contacts, self.workspace.home.daily_start
-        self.next_button.setText(tr("Start home mode now") if daily else tr("Next: Calibrate"))
+        self.next_button.setText(tr("Start home mode now") if daily else self.onward("electrodes").action)
         electrode = patient.profile.equipment.electrode
         choose(self.kind, electrode)
         self.kind.setEnabled(device.measures_contact)
@@ -98,6 +113,13 @@ class ElectrodesPage(Page):
                 )
         self.table.fill(rows)
         self.table.resizeRowsToContents()
+        equipment = patient.profile.equipment
+        for box, site, duty in ((self.reference, equipment.reference, tr("REF")), (self.ground, equipment.ground, tr("GND"))):
+            choose(box, site)
+            if place := (LANDMARKS | POSITIONS).get(site):
+                x, y = place
+                taken = any((each.x, each.y) == place for each in sites)
+                sites.append(Site(site, x, y - 0.2 * taken, duty=duty))
         self.head.set_sites(sites)
         self._summarise(levels, device.measures_contact)
 
@@ -125,6 +147,9 @@ class ElectrodesPage(Page):
     def _follow(self, event: object) -> None:
         if isinstance(event, ContactRead):
             self._measuring = event.next_site
+
+    def _sites_picked(self) -> None:
+        self.workspace.change_equipment(reference=self.reference.currentData(), ground=self.ground.currentData())
 
     def _kind_picked(self) -> None:
         self.workspace.change_equipment(electrode=self.kind.currentData())

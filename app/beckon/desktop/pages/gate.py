@@ -21,7 +21,8 @@ class Gate(QWidget):
         self.setFocusProxy(self.typed)
         self.open_button, self.refusal = button(tr("Open"), self._try, "primary"), label()
         words = label(tr("This page is the clinician's. Enter the PIN."), "large")
-        parts = (words, self.typed, self.open_button, self.refusal)
+        carers = label(tr("A carer needs no PIN: choose Home, on the left."), "muted")
+        parts = (words, self.typed, self.open_button, self.refusal, carers)
         layout = column(STRETCH, *parts, STRETCH, STRETCH)
         for part in parts:
             layout.setAlignment(part, Qt.AlignmentFlag.AlignHCenter)

@@ -1,25 +1,20 @@
 """Home: start, pause and stop home mode, and watch it."""
 
-from functools import partial
-from typing import Any
-
-from beckon.boards.board import VIRTUAL_HOME
 from beckon.desktop.forms.home_monitor import HomeMonitor
 from beckon.desktop.forms.lock_form import CarerUnlock
 from beckon.desktop.forms.monitor_picker import MonitorPicker
+from beckon.desktop.forms.patients_words import PatientsWords
 from beckon.desktop.pages.page import Need, Page
 from beckon.desktop.patient.window import LEAVE_CHORD
-from beckon.desktop.words import when
 from beckon.desktop.workspace import Workspace
-from beckon.engine.home.forecast import HomeForecast
-from beckon.errors import BeckonError
 from beckon.session import workflow
-from beckon.session.forecasts import home_forecast
-from beckon.signals.stream import Source
+from beckon.session.readiness import Place, Readiness, Severity
 from beckon_resources import tr
 from beckon_widgets.parts import button, column, label, restyle
 from beckon_widgets.status import Banner
 from beckon_widgets.theme import Level
+
+FOOTNOTED = ("calibration/waiting", "boards/virtual")  # the rest of the advice is in the overview
 
 
 class HomePage(Page):
@@ -40,13 +35,15 @@ class HomePage(Page):
         self.check_button.setToolTip(
             tr("The patient makes two cued selections. Nothing is switched.")
         )
-        self._forecast: HomeForecast | None = None
         self.stop_button = button(tr("Stop"), workspace.home.stop, symbol="stop")
         self.warning, self.unlock = Banner(), CarerUnlock(workspace)
-        self._checked: tuple[object, Any, bool] = (None, None, False)
+        self.remedy_button, self.words = button("", self._mend), PatientsWords(workspace)
+        if layout := self.warning.layout():
+            layout.addWidget(self.remedy_button)
+            layout.setContentsMargins(12, 4, 12, 4)
         self.footnote = label(role="muted", wrap=True)
         self.set_content(
-            column(self.warning, self.unlock, (self.monitor, 1), self.footnote, spacing=8),
+            column(self.warning, self.words, self.unlock, (self.monitor, 1), self.footnote, spacing=8),
             self.screen_picker,
             self.assess_button,
             self.start_button,
@@ -61,15 +58,19 @@ class HomePage(Page):
             return None
         if self.connection.session:
             return Need(tr("A calibration is running."), tr("Go to Calibrate"), "calibrate")
-        if self.workspace.patient and not self.workspace.home.in_force():
-            if self.workspace.patient.profile.flashes_barred and self.workspace.calibrations:
-                words = tr(
-                    "Flashing is barred by this patient's seizure history. Calibrate another way."
-                )
-            else:
-                words = tr("Home mode needs a usable calibration of this patient.")
-            return Need(words, tr("Go to Calibrate"), "calibrate")
-        return self.need_patient() or self.need_device()
+        patient, ready, locked = self.workspace.patient, self.workspace.readiness(), self.workspace.pin.is_set
+        if not patient:
+            note = tr("To give this computer a patient of its own, see Settings, At log-in.")
+            return Need(tr("Choose or add a patient first."), tr("Go to Patients"), "patients", note if locked else "")
+        if stop := ready.stop:
+            note = tr("Carer: stay with the patient, and tell the clinician.") if locked else ""
+            return Need(stop.words, stop.remedy, stop.place, note)
+        if not self.connection.device and (locked or patient.id == self.workspace.own_patient):
+            words = tr("Put the headset on {name}, switch it on, and press Start.")
+            if patient.profile.equipment.switch_only:
+                words = tr("Put the switch within reach of {name}, and press Start.")
+            return Need(words.format(name=patient.profile.name), tr("Start"), note=_why_stay(ready))
+        return self.need_device()
 
     def refresh(self) -> None:
         running = self.connection.selecting or self.workspace.home.watchdog.keeping
@@ -82,58 +83,34 @@ class HomePage(Page):
         self.pause_button.setText(tr("Resume") if paused else tr("Pause"))
         restyle(self.pause_button, "role", "primary" if paused else "")
         self.unlock.refresh()
-        try:
-            self._describe(running)
-        except BeckonError as error:
-            self.footnote.setText(str(error))
+        self.words.refresh()
+        self._describe(self.workspace.readiness(), running)
 
-    def _describe(self, running: bool) -> None:
-        patient, ready = self.workspace.patient, self.workspace.home.in_force()
-        if not (patient and ready):
+    def _describe(self, ready: Readiness, running: bool) -> None:
+        if not (ready.way and ready.boards):
             return
-        control, paradigm = ready.control, workflow.paradigm_of(ready.control)
-        if self._checked[0] != (
-            plan := (patient.profile, ready, self.workspace.presenter.viewing())
-        ):
-            self._forecast = None
-            for each in ready.calibrations[:1] if not self.connection.session else ():
-                work = partial(home_forecast, patient.profile, each)
-                self.workspace.fits.run(work, partial(self._show_forecast, plan), lambda _: None)
-            boards = workflow.boards_for(patient.profile, control)
-            self._checked = plan, boards, workflow.check_flashes(control, boards, plan[2])
-        _, boards, mended = self._checked
+        boards, paradigm = ready.boards, workflow.paradigm_of(ready.way.control)
         self.monitor.board.errands = self.workspace.presenter.window.errands = boards.errands
         if not running:
             self.monitor.show_idle(paradigm.arrange(boards.home, boards.home), tr("Not started"))
-        warning = self._forecast.words() if self._forecast and not self._forecast.safe_alone else ""
-        if "p300" in paradigm.needs and not control.stopping.dynamic:
-            warning = tr(
-                "This preset selects keys even when nobody attends. Stay with the patient."
-            )
-        self.warning.show_message(Level.WARNING, warning)
-        self.warning.setVisible(bool(warning))
+        if found := ready.found(Severity.NOT_ALONE):
+            self.warning.show_message(Level.WARNING, _why_stay(ready))
+            self.remedy_button.setText(found[0].remedy)
+            self.remedy_button.setVisible(not running and found[0].place != Place.HOME)
+        else:
+            self.warning.hide()
         notes = [
-            f"{tr(paradigm.title)}.",
-            *(
-                tr("Calibrated {date}.").format(date=when(c.created))
-                for c in ready.calibrations[:1]
-            ),
+            f"{ready.way_words()}.",
+            *(each.words for each in ready.findings if each.name in FOOTNOTED),
+            ready.sos.reach if ready.sos else "",
+            tr("Short pauses keep the flashing within the limit for seizures.") if ready.pauses else "",
             tr("{chord} pauses and leaves the fullscreen window.").format(chord=LEAVE_CHORD),
         ]
-        notes += [sos.words] if (sos := self.workspace.home.plan()) else []
-        drawn = any(key.action and key.action.output == VIRTUAL_HOME for key in boards.keys)
-        if drawn and self.connection.source == Source.LIVE:
-            notes.append(tr("Some keys work only the virtual home: see Appliances."))
-        if mended:
-            notes.append(tr("Short pauses keep the flashing within the limit for seizures."))
-        if control != patient.profile.control:
-            notes.append(tr("The newly chosen way of control applies once it is calibrated."))
-        self.footnote.setText(" ".join(notes))
+        self.footnote.setText(" ".join(filter(None, notes)))
 
-    def _show_forecast(self, plan: object, forecast: HomeForecast | None) -> None:
-        if plan == self._checked[0]:
-            self._forecast = forecast
-            self._update()
+    def _mend(self) -> None:
+        for finding in self.workspace.readiness().found(Severity.NOT_ALONE)[:1]:
+            self.workspace.go_to(finding.place)
 
     def _check_control(self) -> None:
         self.connection.pause(False)
@@ -141,3 +118,8 @@ class HomePage(Page):
 
     def _pause_or_resume(self) -> None:
         self.connection.pause(not self.connection.paused)
+
+
+def _why_stay(ready: Readiness) -> str:
+    reasons = [each.words for each in ready.found(Severity.NOT_ALONE)]
+    return " ".join([tr("Do not leave this patient alone."), *reasons]) if reasons else ""

@@ -8,18 +8,26 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QLabel, QLayout, QStackedLayout, QWidget
 
 from beckon.desktop.workspace import Workspace
+from beckon.session.readiness import Place
 from beckon_resources import tr
 from beckon_widgets.parts import STRETCH, Part, button, column, holder, label, row
 from beckon_widgets.theme import icon
 
+TEXT_WIDTH = 680
+LARGE_BUTTON = "font-size: 32px; padding: 28px 110px; border-radius: 12px;"
+
 
 @dataclass(frozen=True)
 class Need:
-    """Something to do first, the button that leads there, and that button's page."""
+    """Something to do first, the button that leads there, and that button's page.
+
+    With no `page`, the button is the carer's large Start. With no `action` there is only waiting.
+    """
 
     text: str
-    action: str
-    page: str
+    action: str = ""
+    page: str = ""
+    note: str = ""
 
 
 class Page(QWidget):
@@ -29,15 +37,18 @@ class Page(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self.workspace, self.connection = workspace, workspace.connection
-        self.empty_text = label(role="large")
+        self.empty_text, self.empty_note = label(role="large", wrap=True), label(wrap=True)
+        for words in (self.empty_text, self.empty_note):
+            words.setAlignment(Qt.AlignmentFlag.AlignHCenter)
         self.empty_button = button("", self._meet_need, "primary")
         picture = QLabel()
         picture.setPixmap(icon(self.symbol).pixmap(72, 72))
-        empty = column(
-            STRETCH, picture, self.empty_text, self.empty_button, STRETCH, STRETCH, spacing=16
-        )
-        for part in (picture, self.empty_text, self.empty_button):
-            empty.setAlignment(part, Qt.AlignmentFlag.AlignHCenter)
+        middle = column(picture, self.empty_text, self.empty_button, self.empty_note, spacing=16)
+        for part in (picture, self.empty_button):
+            middle.setAlignment(part, Qt.AlignmentFlag.AlignHCenter)
+        centred = holder(middle)
+        centred.setFixedWidth(TEXT_WIDTH)
+        empty = column(STRETCH, row(STRETCH, centred, STRETCH), STRETCH, STRETCH)
         self._states = QStackedLayout(self)
         self._states.addWidget(
             holder(column(row(label(tr(self.title), "title"), STRETCH), (empty, 1)))
@@ -69,6 +80,20 @@ class Page(QWidget):
     def go_to(self, page: str) -> None:
         self.workspace.page_wanted.emit(page)
 
+    def onward(self, after: str) -> Need:
+        """The next page that has something for this patient, in the order of the work."""
+        patient, ready = self.workspace.patient, self.workspace.readiness()
+        electrodes = bool(patient and not patient.profile.equipment.switch_only)
+        steps = {
+            "patients": ("", False),
+            "connect": (tr("Next: Connect"), not self.connection.device),
+            "electrodes": (tr("Next: Electrodes"), electrodes),
+            "calibrate": (tr("Next: Calibrate"), ready.needs_calibrating),
+            "home": (tr("Next: Home"), True),
+        }
+        later = list(steps)[list(steps).index(after) + 1 :]
+        return next(Need("", steps[page][0], page) for page in later if steps[page][1])
+
     def need_patient(self) -> Need | None:
         if self.workspace.patient:
             return None
@@ -90,10 +115,20 @@ class Page(QWidget):
         self._states.setCurrentIndex(0 if need else 1)
         if need:
             self.empty_text.setText(need.text)
+            self.empty_note.setText(need.note)
             self.empty_button.setText(need.action)
+            self.empty_button.setVisible(bool(need.action))
+            if self.empty_button.styleSheet() != (style := "" if need.page else LARGE_BUTTON):
+                self.empty_button.setStyleSheet(style)
         else:
             self.refresh()
 
     def _meet_need(self) -> None:
-        if need := self.need():
+        if not (need := self.need()):
+            return
+        if isinstance(need.page, Place):
+            self.workspace.go_to(need.page)
+        elif need.page:
             self.go_to(need.page)
+        else:
+            self.workspace.start_day()

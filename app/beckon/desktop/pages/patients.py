@@ -1,9 +1,10 @@
-"""Patients: create, edit, archive and search; export, import and erase."""
+"""Patients: where each stands; create, edit, archive and search; export, import and erase."""
 
 from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import (
     QCheckBox,
     QFileDialog,
@@ -14,6 +15,7 @@ from PySide6.QtWidgets import (
 )
 
 from beckon.desktop.forms.look_form import LookForm
+from beckon.desktop.forms.overview import Overview
 from beckon.desktop.forms.patient_panels import (
     ErasePanel,
     ExportPanel,
@@ -23,12 +25,15 @@ from beckon.desktop.forms.patient_panels import (
 )
 from beckon.desktop.forms.profile_form import ProfileForm
 from beckon.desktop.pages.page import Need, Page
-from beckon.desktop.words import verdict_status, when
+from beckon.desktop.words import readiness_status
 from beckon.desktop.workspace import Workspace
 from beckon.errors import BeckonError
 from beckon.exports.erasing import consequences
 from beckon.exports.unpacking import look_at
-from beckon.records.profile import Control, Look, Sight
+from beckon.household.numbers import require_diallable
+from beckon.records.profile import Look, Sight
+from beckon.records.store import Patient, folded
+from beckon.session.readiness import Place, judge
 from beckon_resources import tr
 from beckon_widgets.parts import STRETCH, button, card, column, label, restyle, row, scrolling
 from beckon_widgets.status import Banner, StatusLabel
@@ -45,6 +50,8 @@ class PatientsPage(Page):
         super().__init__(workspace)
         self._adding = self._edited = False
         self.panel: Panel | None = None
+        self._standings: dict[int, tuple[Patient, tuple[Level, str] | None]] = {}
+        self._listed: object = None
         self.search = QLineEdit(
             placeholderText=tr("Search by name or number"), clearButtonEnabled=True
         )
@@ -57,9 +64,11 @@ class PatientsPage(Page):
         self._roster = card("", self.search, self._nobody, (self.list, 1), self.show_archived)
         self._roster.setFixedWidth(300)
 
-        self.form, self.problem, self._calibrated = ProfileForm(), Banner(), StatusLabel()
+        self.form, self.problem, self.standing = ProfileForm(), Banner(), StatusLabel()
         self.look, self.tabs = LookForm(), QTabWidget()
-        self.tabs.addTab(scrolling(column(self.form)), tr("Details"))
+        self.overview, self.details = Overview(workspace), scrolling(column(self.form))
+        self.tabs.addTab(scrolling(column(self.overview)), tr("Overview"))
+        self.tabs.addTab(self.details, tr("Details"))
         self.tabs.addTab(self.look, tr("Text size and colours"))
         self._heading = label(role="heading")
         self.new_button = button(tr("New patient"), self._new)
@@ -72,7 +81,7 @@ class PatientsPage(Page):
         self.save_button = button("", self._save_or_go_on, "primary")
         self._editor = card(
             "",
-            row(self._heading, STRETCH, self._calibrated),
+            row(self._heading, STRETCH, self.standing),
             self.problem,
             (self.tabs, 1),
             row(*self._about_patient, STRETCH, self.discard_button, self.save_button),
@@ -82,13 +91,16 @@ class PatientsPage(Page):
         self._body = row(self._roster, (self._editor, 1), (self._hint, 1))
         self.set_content(self._body, self.import_button, self.new_button)
 
+        self._judged = QTimer(self, singleShot=True, interval=100)  # one redrawing for many answers
+        self._judged.timeout.connect(self._list_patients)
         self.search.textChanged.connect(self._list_patients)
         self.show_archived.toggled.connect(self._list_patients)
         self.list.itemSelectionChanged.connect(self._picked, Qt.ConnectionType.QueuedConnection)
         self.form.edited.connect(self._on_edit)
         self.look.edited.connect(self._on_edit)
         self.tabs.currentChanged.connect(self._preview)
-        workspace.patient_chosen.connect(self._show_patient)
+        workspace.patient_chosen.connect(self._show_chosen)
+        workspace.place_wanted.connect(self._show_place)
 
     def need(self) -> Need | None:
         return None
@@ -117,19 +129,41 @@ class PatientsPage(Page):
         for control in (self.new_button, self.import_button, self.list, *self._about_patient):
             control.setEnabled(not (in_session or self.panel))
         unsaved = self._edited or self._adding
-        self.save_button.setText(tr("Save") if unsaved else tr("Next: Connect"))
+        self.save_button.setText(tr("Save") if unsaved else self.onward("patients").action)
         self.discard_button.setVisible(unsaved)
         for control in self._about_patient:
             control.setVisible(not self._adding)
         self.archive_button.setText(
             tr("Restore") if patient and patient.archived else tr("Archive")
         )
-        self._calibrated.setVisible(not self._adding)
-        if used := next((each for each in self.workspace.calibrations if each.in_use), None):
-            words = tr("Calibrated {date}").format(date=when(used.created))
-            self._calibrated.show_status(verdict_status(used.verdict)[0], words)
-        else:
-            self._calibrated.show_status(Level.NONE, tr("Not calibrated yet"))
+        self.standing.setVisible(not self._adding)
+        self.tabs.setTabVisible(0, not self._adding)
+        if patient:
+            self.standing.show_status(*readiness_status(ready := self.workspace.readiness()))
+            self.overview.show_readiness(ready)
+
+    def _standing(self, patient: Patient) -> tuple[Level, str] | None:
+        """That of a patient who is not chosen is judged in the background, with no equipment."""
+        store = self.workspace.store
+
+        def work() -> tuple[Level, str]:
+            records = store.calibrations(patient.id), store.state(patient.id)
+            return readiness_status(judge(patient.profile, *records, datetime.now()))
+
+        def done(standing: tuple[Level, str]) -> None:
+            if patient.id in self._standings:
+                self._standings[patient.id] = patient, standing
+                self._judged.start()
+
+        if patient == self.workspace.patient:
+            self._standings.pop(patient.id, None)
+            return readiness_status(self.workspace.readiness())
+        if self._standings.get(patient.id, (None, None))[0] != patient:
+            if self.connection.session:  # it would take time from the flashes
+                return None
+            self._standings[patient.id] = patient, None
+            self.workspace.searches.run(work, done, lambda _: None)
+        return self._standings[patient.id][1]
 
     def _preview(self) -> None:
         if self.tabs.currentWidget() is self.look:
@@ -139,24 +173,24 @@ class PatientsPage(Page):
             )
 
     def _list_patients(self) -> None:
-        words, current = self.search.text().casefold().split(), self.workspace.patient
+        words, current = folded(self.search.text()).split(), self.workspace.patient
+        listed = [
+            (patient, self._standing(patient))
+            for patient in sorted(self.workspace.patients.values(), key=lambda p: folded(p.profile.name))
+            if self.show_archived.isChecked() or not patient.archived
+            if all(w in folded(f"{patient.profile.name} {patient.profile.reference}") for w in words)
+        ]
         self.list.blockSignals(True)
-        self.list.clear()
-        everybody = self.workspace.patients.values()
-        for patient in sorted(everybody, key=lambda each: each.profile.name.casefold()):
-            profile = patient.profile
-            found = all(word in f"{profile.name} {profile.reference}".casefold() for word in words)
-            if found and (self.show_archived.isChecked() or not patient.archived):
-                details = [
-                    f"#{patient.id}",
-                    profile.reference,
-                    tr("archived") if patient.archived else "",
-                ]
-                item = QListWidgetItem(f"{profile.name}\n{'  ·  '.join(filter(None, details))}")
-                item.setData(_ID, patient.id)
-                self.list.addItem(item)
-                if current and patient.id == current.id:
-                    self.list.setCurrentItem(item)
+        if listed != self._listed:
+            self._listed = listed
+            self.list.clear()
+            for patient, standing in listed:
+                self.list.addItem(_item(patient, *(standing or (Level.NONE, "…"))))
+        ids = [patient.id for patient, _ in listed]
+        if current and current.id in ids:
+            self.list.setCurrentRow(ids.index(current.id))
+        else:
+            self.list.clearSelection()
         self.list.blockSignals(False)
         self._nobody.setText(tr("No patient matches.") if words else tr("No patients yet."))
         self._nobody.setVisible(not self.list.count())
@@ -167,6 +201,14 @@ class PatientsPage(Page):
         if picked and self.may_leave() and not adding:
             self.workspace.choose(picked[0])
         self._list_patients()
+
+    def _show_chosen(self) -> None:
+        self._show_patient()
+        self.tabs.setCurrentIndex(0)
+
+    def _show_place(self, place: str) -> None:
+        if place == Place.PROFILE:
+            self.tabs.setCurrentWidget(self.details)
 
     def _show_patient(self) -> None:
         self._adding = self._edited = False
@@ -185,7 +227,7 @@ class PatientsPage(Page):
             self._show_patient()
             self._adding = True
             self.search.clear()
-            self.tabs.setCurrentIndex(0)
+            self.tabs.setCurrentWidget(self.details)
             self.refresh()
             self.form.name.setFocus()
 
@@ -198,7 +240,7 @@ class PatientsPage(Page):
         if self._edited or self._adding:
             self._save()
         else:
-            self.go_to("connect")
+            self.go_to(self.onward("patients").page)
 
     def _save(self) -> bool:
         patient = self.workspace.patient
@@ -207,16 +249,15 @@ class PatientsPage(Page):
         try:
             profile = self.form.profile(patient.profile if patient else None)
             profile = profile.changed(look=self.look.look())
+            require_diallable(profile.contacts, patient.profile.contacts if patient else ())
         except BeckonError as error:
             self._refuse(str(error))
             return False
         self._edited = False
         self.problem.hide()
-        if profile.control != (patient.profile.control if patient else Control()):
-            self.workspace.warn(
-                tr("A way of control that does not flash has been chosen. Calibrate it next.")
-            )
         if patient:
+            if profile.control != patient.profile.control:
+                self.workspace.warn(tr("A way of control that does not flash has been chosen."))
             self.workspace.save(replace(patient, profile=profile))
             self._show_patient()
         else:
@@ -271,3 +312,12 @@ class PatientsPage(Page):
             self.panel.deleteLater()
         self.panel = None
         self.refresh()
+
+
+def _item(patient: Patient, level: Level, standing: str) -> QListWidgetItem:
+    profile = patient.profile
+    details = [f"#{patient.id}", profile.reference, tr("archived") if patient.archived else ""]
+    lines = (profile.name, "  ·  ".join(filter(None, details)), standing)
+    item = QListWidgetItem(level.icon(), "\n".join(lines))
+    item.setData(_ID, patient.id)
+    return item

@@ -31,7 +31,7 @@ EARLY_MS = 1  # a timer may fire a millisecond late, so it is set that much earl
 class Presenter(QObject):
     """It also steps the home session, and tells it what can be seen and heard."""
 
-    warned = Signal(str)
+    warned = Signal(str, str)  # the words, and the topic under which the patient was told
     left = Signal()
     presented = Signal(object, float)  # a scene, and how many seconds late it was
 
@@ -140,7 +140,8 @@ class Presenter(QObject):
             self.warned.emit(
                 tr(
                     "The monitor {name} is not connected, so the patient's screen is on {other}."
-                ).format(name=self.monitor, other=screen.name())
+                ).format(name=self.monitor, other=screen.name()),
+                "monitor",
             )
         self.window.open_on(screen)
 
@@ -213,7 +214,7 @@ class Presenter(QObject):
         connection.tell_patient("sound", tr("No sound") if trouble else "")
         words = tr("The patient gets no sound, only what is on the screen. {reason}")
         if trouble:
-            self.warned.emit(words.format(reason=trouble))
+            self.warned.emit(words.format(reason=trouble), "sound")
         self._watchdog.desktop.sound_trouble = trouble
         self._watchdog.desktop.alarm_trouble = self.alarm_speaker.trouble or trouble
 

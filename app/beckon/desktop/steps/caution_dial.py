@@ -1,7 +1,5 @@
 """The one dial, from quick to careful, and what it means for this patient."""
 
-from functools import partial
-
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QSlider
 
@@ -11,12 +9,15 @@ from beckon.desktop.workspace import Workspace
 from beckon.engine.home.forecast import HomeForecast
 from beckon.kinds.p300 import P300Result
 from beckon.records.store import Calibration
-from beckon.session.forecasts import SpellingForecast, home_forecast, spelling_forecast
+from beckon.session.forecasts import SpellingForecast, subject_of_calibration
+from beckon.session.workflow import paradigm_of
 from beckon_resources import tr
 from beckon_widgets.parts import column, label, row
 
 
 class CautionDial(QFrame):
+    """It speaks of one calibration of attention, or else of the way of control in force."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self.setObjectName("card")
@@ -59,11 +60,31 @@ class CautionDial(QFrame):
                 )
             )
 
+    def show_in_force(self) -> None:
+        patient, ready = self._workspace.patient, self._workspace.readiness()
+        self.setVisible(ready.way is not None)
+        if not (patient and ready.way):
+            return
+        control, paradigm = ready.way.control, paradigm_of(ready.way.control)
+        # The others take each movement as it comes, and weigh no odds.
+        weighs = paradigm.flashes or (paradigm.takes_switch and bool(paradigm.needs))
+        self.slider.blockSignals(True)
+        self.slider.setValue(control.stopping.caution)
+        self.slider.blockSignals(False)
+        self.slider.setEnabled(weighs and control.stopping.dynamic)
+        self.meaning.setText(ready.speed_words())
+        self.spelling.setText(
+            tr("More caution means fewer wrong keys, and slower ones.")
+            if self.slider.isEnabled()
+            else tr("The dial does not change this way of control. See Timing and options.")
+        )
+
     def _turned(self, caution: int) -> None:
-        if self._result and (patient := self._workspace.patient):
+        if patient := self._workspace.patient:
             self._workspace.change_control(
                 stopping=patient.profile.control.stopping.changed(caution=caution)
             )
+        if self._result:
             self._explain(self._result)
 
     def _explain(self, result: P300Result) -> None:
@@ -79,7 +100,7 @@ class CautionDial(QFrame):
                 self.spelling.setText(forecast.words())
 
         self.spelling.clear()
-        if self._calibration and (patient := self._workspace.patient):
-            about = patient.profile, self._calibration
-            self._workspace.fits.run(partial(home_forecast, *about), show)
-            self._workspace.fits.run(partial(spelling_forecast, *about), add)
+        patient, calibration = self._workspace.patient, self._calibration
+        if patient and calibration and (subject := subject_of_calibration(patient.profile, calibration)):
+            self._workspace.forecasting.ask((self, "home"), subject.home, show)
+            self._workspace.forecasting.ask((self, "spelling"), subject.spelling, add)

@@ -45,6 +45,7 @@ class Header(QFrame):
         self.badge.setVisible(bool(self.badge.text()))
         self.device.show_status(*self._device())
         self.health.show_status(*self._health())
+        self.health.setHidden(connection.active and connection.equipment.switch_only)
         self.session.setVisible(connection.session is not None)
         if connection.holds:
             paused = connection.paused
@@ -62,6 +63,8 @@ class Header(QFrame):
             return Level.BAD, tr("Device lost, reconnecting")
         if not connection.device:
             return Level.NONE, tr("Connecting…") if connection.active else tr("No device")
+        if connection.equipment.switch_only:
+            return Level.GOOD, tr("Switch only")
         stream = connection.device.stream
         words = tr("Connected: {count} ch, {rate:g} Hz")
         return Level.GOOD, words.format(count=len(stream.channels), rate=stream.rate_hz)

@@ -1,26 +1,26 @@
-"""How long home mode will take a patient who selects by attention, found by running it.
-
-Scores are drawn from two normal distributions that are the calibration's AUC apart.
-"""
+"""How long home mode will take a patient, found by running it on made-up evidence."""
 
 import math
 from collections import deque
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import NormalDist, fmean
+from threading import Event
 from typing import Any
 
 import numpy as np
 
 from beckon.boards.board import SOS, Board, BoardSet
-from beckon.boards.frames import Scene
+from beckon.boards.frames import Phase, Scene
 from beckon.contracts.output import Outcome, Status
-from beckon.contracts.paradigm import Paradigm, Traits
-from beckon.decoding.evidence import FlashScore
+from beckon.contracts.paradigm import Paradigm
+from beckon.decoding.blinks import BlinkCounter
+from beckon.decoding.evidence import FlashScore, Gesture
 from beckon.decoding.stopping import Stopping, recovered
 from beckon.engine import events as ev
 from beckon.engine.home.own_boards import YES
 from beckon.engine.home.task import HomeTask
+from beckon.errors import BeckonError
 from beckon.language.text import plain, split_begun
 from beckon.signals.recording import Flash
 from beckon_resources import tr
@@ -31,6 +31,15 @@ TARGET_SHARE = 0.2  # of the flashes in a calibration, at the most
 LONGEST_S = 180.0
 SLOWEST_CHARACTERS_A_MINUTE = 1.0
 ALONE_WITHIN_S = 120.0  # every try at SOS from sleep must take less, for a patient to be left
+TICK_S = 0.1
+DETECTED_AFTER_S = 0.3  # from a movement's peak
+BLINKS = {"double_blink": 2, "triple_blink": 3}
+BLINK_EVERY_S = 0.4
+TRIES_AGAIN_S = 3.0  # at rousing a still board
+
+
+class AbandonedError(BeckonError):
+    """The computer is needed for something that cannot wait."""
 
 
 @dataclass(frozen=True)
@@ -57,19 +66,32 @@ class HomeForecast:
 
 
 class Forecaster:
+    """For attention. Scores come from two normal distributions that are `auc` apart.
+
+    Setting `stop`, from any thread, abandons it.
+    """
+
     def __init__(
-        self, boards: BoardSet, paradigm: Paradigm[Any], stopping: Stopping, auc: float
+        self,
+        boards: BoardSet,
+        paradigm: Paradigm[Any],
+        stopping: Stopping,
+        auc: float,
+        stop: Event | None = None,
     ) -> None:
         self._d_prime = math.sqrt(2) * NormalDist().inv_cdf(min(max(auc, 0.501), 0.999))
         self._boards, self._paradigm, self._stopping = boards, paradigm, stopping
-        self._rng, energy = np.random.default_rng(0), self._d_prime**2
-        paradigm.traits = Traits(
-            target_score=energy / 2, mean_score=energy * (TARGET_SHARE - 0.5), score_variance=energy
+        self._rng, self._stop, energy = np.random.default_rng(0), stop or Event(), self._d_prime**2
+        paradigm.traits = replace(
+            paradigm.traits,
+            target_score=energy / 2,
+            mean_score=energy * (TARGET_SHARE - 0.5),
+            score_variance=energy,
         )
 
-    def home(self) -> HomeForecast:
+    def home(self) -> HomeForecast | None:
         sos_s = [self._sos_from_sleep() for _ in range(TRIES)]
-        return HomeForecast(fmean(self._key() for _ in range(TRIES // 2)), fmean(sos_s), max(sos_s))
+        return HomeForecast(fmean(map(self._key, self._items())), fmean(sos_s), max(sos_s))
 
     def characters_a_minute(self) -> float | None:
         """With no language model. It is 0 if it is very slow, and None if there is no speller."""
@@ -91,6 +113,10 @@ class Forecaster:
                 task.navigation.open(speller.id)
         return 0.0
 
+    def _items(self) -> list[int]:
+        """Those that are timed. To attention, one key is like another."""
+        return [0] * (TRIES // 2)
+
     def _task(self) -> HomeTask:
         return HomeTask(self._boards, self._paradigm, self._stopping, self._rng)
 
@@ -104,10 +130,10 @@ class Forecaster:
         sent = (now for now, e in events if isinstance(e, ev.ActionRequested) and e.action == SOS)
         return next(sent, LONGEST_S)
 
-    def _key(self) -> float:
+    def _key(self, item: int) -> float:
         """Until its outcome has been shown."""
         chosen = False
-        for now, event in self._play(self._task(), lambda _: 0, LONGEST_S):
+        for now, event in self._play(self._task(), lambda _: item, LONGEST_S):
             chosen |= isinstance(event, ev.Selection) and event.key is not None
             if chosen and isinstance(event, ev.Show) and len(event.scenes) > 1:
                 return now + sum(s.frame.seconds for s in event.scenes if s.selection is None)
@@ -119,14 +145,10 @@ class Forecaster:
         """Each event with its time, for a patient who attends to the item that they want."""
         now, responded_at, events = 0.0, -math.inf, deque(task.proceed())
         scenes, scores = deque[Scene](), deque[FlashScore]()
-        while now < longest_s:
+        while self._goes_on(now, longest_s):
             if events:
                 yield now, (event := events.popleft())
-                if isinstance(event, ev.Show):
-                    scenes = (scenes if event.queued else deque()) + deque(event.scenes)
-                elif isinstance(event, ev.ActionRequested):
-                    done = ev.ActionCompleted(now, event.choice, Outcome(Status.DONE))
-                    events += task.acted(done)
+                events += _obey(event, task, scenes, now)
             elif scores and (scores[0].time <= now or not scenes):
                 now = max(now, scores[0].time)
                 events += task.weigh(scores.popleft())
@@ -143,6 +165,83 @@ class Forecaster:
                 now += scene.frame.seconds
             else:
                 return
+
+    def _goes_on(self, now: float, longest_s: float) -> bool:
+        if self._stop.is_set():
+            raise AbandonedError
+        return now < longest_s
+
+
+class MovementForecaster(Forecaster):
+    """For a patient who makes the movement that a frame asks for. `hits` of them are detected.
+
+    Natural blinks are left out.
+    """
+
+    def __init__(
+        self,
+        boards: BoardSet,
+        paradigm: Paradigm[Any],
+        stopping: Stopping,
+        hits: float,
+        stop: Event | None = None,
+    ) -> None:
+        super().__init__(boards, paradigm, stopping, 0.5, stop)
+        self._hits, self._asked = hits, False
+
+    def home(self) -> HomeForecast | None:
+        """None for a paradigm whose frames do not say what they ask for."""
+        forecast = super().home()
+        return forecast if self._asked else None
+
+    def _items(self) -> list[int]:
+        return np.linspace(0, len(self._boards.home.keys) - 1, TRIES // 2).round().astype(int).tolist()
+
+    def _play(
+        self, task: HomeTask, wants: Callable[[Scene], int | None], longest_s: float
+    ) -> Iterator[tuple[float, ev.Event]]:
+        now, due, events = 0.0, 0.0, deque(task.proceed())
+        scenes, made, counter = deque[Scene](), deque[Gesture](), BlinkCounter()
+        while self._goes_on(now, longest_s):
+            if events:
+                yield now, (event := events.popleft())
+                due = now if isinstance(event, ev.Show) and not event.queued else due
+                events += _obey(event, task, scenes, now)
+            elif made and made[0].time <= now:
+                for gesture in (first := made.popleft(), *counter.count(first)):
+                    events += task.weigh(gesture)
+            elif scenes and due <= now:
+                frame = (scene := scenes.popleft()).frame
+                due, still = now + frame.seconds, frame.phase == Phase.STILL
+                if still:
+                    due, scenes = now + TRIES_AGAIN_S, deque([scene])
+                if asked := frame.asks[:1] if still or wants(scene) in frame.lit else frame.asks[1:]:
+                    made += self._make(asked[0], now)
+                events += task.shown(scene, now)
+            else:
+                now = min(now + TICK_S, due) if scenes else now + TICK_S
+                events += task.tick(now)
+
+    def _make(self, kind: str, now: float) -> list[Gesture]:
+        self._asked, traits = True, self._paradigm.traits
+        first = now + self._rng.normal(traits.reaction_s, traits.reaction_sd_s)
+        peaks = [first + BLINK_EVERY_S * count for count in range(BLINKS.get(kind, 1))]
+        return [
+            Gesture(peak + DETECTED_AFTER_S * (kind != "switch"), "blink" if kind in BLINKS else kind, peak)
+            for peak in peaks
+            if self._rng.random() < self._hits
+        ]
+
+
+def _obey(event: ev.Event, task: HomeTask, scenes: deque[Scene], now: float) -> list[ev.Event]:
+    """As the screen would, and a home in which everything works at once."""
+    if isinstance(event, ev.Show):
+        if not event.queued:
+            scenes.clear()
+        scenes += event.scenes
+    elif isinstance(event, ev.ActionRequested):
+        return task.acted(ev.ActionCompleted(now, event.choice, Outcome(Status.DONE)))
+    return []
 
 
 def _next_key(board: Board, text: str, goal: str) -> int | None:

@@ -11,6 +11,8 @@ from beckon_resources import tr
 DRIVE = Action(output=BECKON, target="chair", command="drive")
 REPEATING = ("type", "word", "erase", "undo", "up", "down", "next")
 ANSWER = Action(output=ANY, target="phone", command="answer")
+SHARE = Action(output=BECKON, target="sharing", command="on")
+KEEP_PRIVATE = SHARE.changed(command="off")
 
 
 @dataclass(frozen=True)
@@ -92,6 +94,16 @@ def again(key: Key) -> Question:
     """For a key that may only have been where the patient was looking."""
     words = tr("Call for help?") if key.action == SOS else tr("Did you mean {key}?")
     return Question(words.format(key=key.label), key)
+
+
+def sharing(prompted: bool) -> Question:
+    return Question(
+        tr("May carers read what you spell?"),
+        Key(id="share", label=tr("Carers may read it"), icon="eye", action=SHARE),
+        Key(id="private", label=tr("It stays private"), icon="eye-off", action=KEEP_PRIVATE),
+        prompted,
+        grave=True,
+    )
 
 
 def incoming(caller: str) -> Question:

@@ -39,6 +39,13 @@ class HomeTask(HomeTrials):
             self.navigation.sleep()
         return self._refresh()
 
+    def ask_to_share(self) -> list[ev.Event]:
+        """For a carer. It never takes the place of another question, whose Yes it would steal."""
+        if not (self.navigation.question or self.navigation.busy or self.steering):
+            self.navigation.wake(self._now)
+            self.navigation.ask(questions.sharing(prompted=False))
+        return self._refresh()
+
     def noticed(self, appliances: ev.Appliances) -> list[ev.Event]:
         self._appliances, helping = appliances, self.navigation.helping
         self.navigation.follow(appliances, self._now)
@@ -149,6 +156,10 @@ class HomeTask(HomeTrials):
             return [ev.Show(self._stage.scenes([waiting])), ev.ActionRequested(choice, action)]
         if action == questions.DRIVE:
             return self._drive()
+        if action in (questions.SHARE, questions.KEEP_PRIVATE):
+            return [ev.SharingChosen(action == questions.SHARE), self._go_on(step)]
+        if key.does("sharing"):
+            navigation.ask(questions.sharing(prompted=True))
         if key.does("news", "read"):  # not in the patient's voice, which a caller would hear
             words = self._news or tr("There is no news")
             seconds = spoken_frame(words).seconds if self.spoken else step.seconds
