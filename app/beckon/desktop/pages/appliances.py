@@ -10,6 +10,7 @@ from beckon.desktop.forms.news_form import NewsForm
 from beckon.desktop.forms.outputs_form import OutputsForm
 from beckon.desktop.pages.page import Need, Page
 from beckon.desktop.workspace import Workspace
+from beckon.session.readiness import Place
 from beckon_resources import tr
 from beckon_widgets.parts import button, holder, row
 
@@ -29,6 +30,12 @@ class AppliancesPage(Page):
         self.tabs.addTab(self.news, tr("News and calls"))
         self.tabs.addTab(self.lock, tr("Wheelchair lock"))
         self.set_content(self.tabs, button(tr("Next: Boards"), lambda: self.go_to("boards")))
+        workspace.place_wanted.connect(self._show_place)
+
+    def _show_place(self, place: str) -> None:
+        tabs = {Place.OUTPUTS: self.tabs.widget(0), Place.SOS: self.help, Place.ALONE: self.alone}
+        if tab := tabs.get(Place(place)):
+            self.tabs.setCurrentWidget(tab)
 
     def need(self) -> Need | None:
         return self.need_patient()

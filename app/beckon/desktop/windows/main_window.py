@@ -27,7 +27,7 @@ from beckon.desktop.pages.patients import PatientsPage
 from beckon.desktop.pages.sessions import SessionsPage
 from beckon.desktop.pages.settings import SettingsPage
 from beckon.desktop.windows.header import Header
-from beckon.desktop.windows.notices import Notices
+from beckon.desktop.windows.notices import NoticeBoard
 from beckon.desktop.workspace import Workspace
 from beckon.engine.events import SessionBegan
 from beckon.records.store import Store
@@ -63,8 +63,8 @@ class MainWindow(QWidget):
         self._dark = store.setting("theme") == "dark"
         self.theme_button = button("", self._switch_theme, "rail", "theme-light-dark")
         self._apply_theme()
-        self._closed, self._notices = False, Notices()
-        self.header, self.banner = Header(workspace), Banner(dismissible=True)
+        self._closed = False
+        self.header, self.banner = Header(workspace), NoticeBoard(workspace)
         self.pages = {name: page(workspace) for name, page in PAGES.items()}
         self.rail: dict[str, QPushButton] = {}
         self._stack = QStackedWidget()
@@ -81,9 +81,7 @@ class MainWindow(QWidget):
         self.setLayout(
             row(self._build_rail(), (column(self.header, (body, 1), spacing=0), 1), spacing=0)
         )
-        workspace.noticed.connect(self._notice)
         workspace.page_wanted.connect(self.go_to)
-        workspace.connection.attempted.connect(self.banner.hide)
         self._switch = QShortcut(self)
         self._switch.setEnabled(False)
         self._switch.setAutoRepeat(False)  # a switch that is held down counts once
@@ -130,8 +128,6 @@ class MainWindow(QWidget):
         self.go_to(self._current)
 
     def _follow(self, event: object) -> None:
-        if notice := self._notices.about(event):
-            self.workspace.noticed.emit(*notice)
         if isinstance(event, AlarmChanged):
             self._show_alarm()
         elif isinstance(event, BetweenSessions) and event.words and self._current == "electrodes":
@@ -182,9 +178,6 @@ class MainWindow(QWidget):
             apply_theme(app, name)
         self.theme_button.setText(" " + (tr("Light theme") if self._dark else tr("Dark theme")))
         return name
-
-    def _notice(self, level: Level, message: str) -> None:
-        self.banner.show_message(Level(level), message)
 
     def _show_alarm(self) -> None:
         reason = self.workspace.home.alarm.reason
