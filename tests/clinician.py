@@ -4,8 +4,10 @@ import time
 
 from PySide6.QtCore import QCoreApplication, QEvent, Qt
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QPushButton
 
 from beckon.clock import RealTime
+from beckon.desktop.launch import offer_start
 from beckon.desktop.windows.main_window import MainWindow
 from beckon.records.store import Store
 
@@ -45,6 +47,12 @@ def pick(box, value):
     box.activated.emit(index)
 
 
+def fill_in(form, **settings):
+    for name, value in settings.items():
+        setter = {str: "setText", bool: "setChecked"}.get(type(value), "setValue")
+        getattr(form.editor(name), setter)(value)
+
+
 class Clinician:
     """`speed` runs the simulated or replayed patient faster than real time."""
 
@@ -54,6 +62,7 @@ class Clinician:
         self.patient_window = self.workspace.presenter.window
         self.events = []
         self.connection.happened.connect(self.events.append)
+        offer_start(self.window)
         self.window.show()
         wait_until(self.window.windowHandle().isExposed)
 
@@ -63,6 +72,38 @@ class Clinician:
     def page(self, name):
         click(self.window.rail[name])
         return self.window.pages[name]
+
+    def main_button(self, text):
+        """Waits until the one main button in view says that."""
+
+        def main():
+            buttons = self.window.findChildren(QPushButton)
+            return [b for b in buttons if b.isVisible() and b.property("role") == "primary"]
+
+        wait_until(lambda: [(b.text(), b.isEnabled()) for b in main()] == [(text, True)])
+        return main()[0]
+
+    def follow(self, *texts, by_keyboard=False):
+        """Presses each main button in turn."""
+        for text in texts:
+            button = self.main_button(text)
+            if by_keyboard:
+                self.tab_to(button)
+                self.press(Qt.Key.Key_Return)
+            else:
+                click(button)
+
+    def tab_to(self, widget):
+        self.window.activateWindow()
+        wait_until(self.window.isActiveWindow)
+        for _ in range(80):
+            if widget.hasFocus():
+                return
+            self.press(Qt.Key.Key_Tab)
+        raise AssertionError("Tab never gets there")
+
+    def press(self, key):
+        QTest.keyClick(QApplication.focusWidget() or self.window, key)
 
     def seen(self, kind):
         return [event for event in self.events if isinstance(event, kind)]
@@ -89,10 +130,7 @@ class Clinician:
         if device == "simulator":
             # Real time cannot be seeded, so chance is kept out; the headless tests have it.
             settings = {"distractions": False} | settings
-        for name, value in settings.items():
-            editor = page.device.form.editor(name)
-            setter = {str: "setText", bool: "setChecked"}.get(type(value), "setValue")
-            getattr(editor, setter)(value)
+        fill_in(page.device.form, **settings)
         click(page.connect_button)
         wait_until(lambda: self.connection.health)
 

@@ -29,8 +29,10 @@ def tour(user, shoot):
     for (name, number), who in zip(form.contacts[:2], ("Carer", "Family"), strict=True):
         type_into(name, who)
         type_into(number, "+44 7700 900001")
-    shoot("patients")
+    shoot("patients-overview")
     page = window.pages["patients"]
+    page.tabs.setCurrentWidget(page.details)
+    shoot("patients")
     page.tabs.setCurrentWidget(page.look)
     shoot("patients-look")
     page.tabs.setCurrentIndex(0)
@@ -205,8 +207,7 @@ def main(folder, only_home):
         user.window.setGeometry(screen.geometry())
 
         def shoot(name, settle=0.3):
-            if "sound" in user.window.banner.text():  # this machine's lack, not the product's
-                user.window.banner.hide()
+            user.workspace.tell("", "sound")  # this machine's lack, not the product's
             pause(settle)
             assert user.window.size() == screen.size(), f"{name} does not fit the screen"
             screen.grabWindow(0).save(str(folder / f"{name}.png"))

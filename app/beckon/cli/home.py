@@ -12,7 +12,9 @@ from beckon.supervision import Heartbeat, Supervisor
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("patient", metavar="PATIENT", help="part of a name, a record number or an id")
+    parser.add_argument(
+        "patient", metavar="PATIENT", help="part of a name, a record number or an id"
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:

@@ -157,11 +157,12 @@ class Workspace(QObject):
     def save(self, patient: Patient) -> None:
         if patient == (stored := self.patients[patient.id]):
             return
-        if self.patient and self.patient.id == patient.id:
-            if not any(each.usable for each in self.calibrations):
-                patient = replace(patient, profile=following(stored.profile, patient.profile))
-            self._update(stored.profile, patient)
+        chosen = self.patient is not None and self.patient.id == patient.id
+        if chosen and not any(each.usable for each in self.calibrations):
+            patient = replace(patient, profile=following(stored.profile, patient.profile))
         self.patients[patient.id] = patient
+        if chosen:
+            self._update(stored.profile, patient)
         self.disk.run(
             lambda: self.store.save_patient(patient),
             lambda _: self.tell("", f"unsaved/{patient.id}"),
@@ -216,7 +217,9 @@ class Workspace(QObject):
             if finding.name == "calibration/look":  # nothing shows when that is mended
                 self.warn(words)
             else:
-                self.tell(words, f"readiness/{finding.name}", Weight.BAD if stops else Weight.WARNING)
+                self.tell(
+                    words, f"readiness/{finding.name}", Weight.BAD if stops else Weight.WARNING
+                )
 
     def _follow_readiness(self, ready: Readiness) -> None:
         current = {f"readiness/{each.name}" for each in ready.findings}
@@ -234,7 +237,11 @@ class Workspace(QObject):
                 self.home.note_forecast(forecast)
 
     def _not_saved(self, patient_id: int, why: str) -> None:
-        self.tell(tr("The change was not saved. {why}").format(why=why), f"unsaved/{patient_id}", Weight.BAD)
+        self.tell(
+            tr("The change was not saved. {why}").format(why=why),
+            f"unsaved/{patient_id}",
+            Weight.BAD,
+        )
 
     def _share_look(self) -> None:
         if self.patient:

@@ -53,8 +53,12 @@ def preset_of(control: Control) -> str:
         return control.preset
     name, trigger = control.paradigm.name, control.paradigm.settings.get("trigger", "double_blink")
     if name in ("switch-scan", "drive"):
-        return {"double_blink": "double-blink", "jaw_clench": "jaw", "switch": "switch"}.get(trigger, "winks")
-    return {"blink-row-column": "blinks", "blink-single": "blinks", "wink": "winks"}.get(name, "default")
+        return {"double_blink": "double-blink", "jaw_clench": "jaw", "switch": "switch"}.get(
+            trigger, "winks"
+        )
+    return {"blink-row-column": "blinks", "blink-single": "blinks", "wink": "winks"}.get(
+        name, "default"
+    )
 
 
 def proposed(profile: Profile) -> Control:
@@ -70,28 +74,29 @@ def proposed(profile: Profile) -> Control:
     control = load_preset(next(filter(suits.get, suits), "double-blink")).control
     if sees:
         return control
-    return control.changed(paradigm=control.paradigm.changed(settings=control.paradigm.settings | {"spoken": True}))
+    return control.changed(
+        paradigm=control.paradigm.changed(settings=control.paradigm.settings | {"spoken": True})
+    )
 
 
-def _device_for(control: Control) -> Choice:
+def _device_for(profile: Profile) -> Choice:
     """Until an amplifier is chosen: none for a switch, and otherwise a simulator that will do."""
-    if control.preset == "switch":
+    preset, simulator = proposed(profile.changed(equipment=Equipment())).preset, Equipment().device
+    if preset == "switch":
         return SWITCH_ONLY
-    simulator = Equipment().device
-    return simulator if control.preset == "default" else simulator.changed(settings={"face": True})
+    return simulator if preset == "default" else simulator.changed(settings={"face": True})
 
 
 def following(before: Profile | None, after: Profile) -> Profile:
     """For a patient with no calibration: what nobody has chosen by hand follows the edit."""
     before = before or Profile(name=after.name)
+    untouched = before.control.paradigm == proposed(before).paradigm
     abilities = (before.movement, before.sight) != (after.movement, after.sight)
-    was, equipment = proposed(before), after.equipment
-    if abilities and equipment.device == _device_for(was):
-        device = _device_for(proposed(after.changed(equipment=Equipment())))
-        after = after.changed(equipment=equipment.changed(device=device))
+    if untouched and abilities and after.equipment.device == _device_for(before):
+        after = after.changed(equipment=after.equipment.changed(device=_device_for(after)))
     amplifier = before.equipment.switch_only != after.equipment.switch_only
-    untouched = before.control.paradigm == was.paradigm
-    if not ((untouched and (abilities or amplifier)) or (amplifier and after.equipment.switch_only)):
+    lost_it = amplifier and after.equipment.switch_only
+    if not (lost_it or (untouched and (abilities or amplifier))):
         return after
     control = proposed(after)
     stopping = control.stopping.changed(caution=after.control.stopping.caution)

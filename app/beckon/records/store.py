@@ -25,7 +25,9 @@ from beckon_resources import tr
 
 EARLIER_BOARDS = 20  # sets kept for each patient
 EARLIER_CHARACTERS = 10_000_000  # in all, unless the latest alone has more: pictures are large
-_UNSTROKED = str.maketrans("øłđħ\N{LATIN SMALL LETTER DOTLESS I}", "oldhi")  # these do not decompose
+_UNSTROKED = str.maketrans(
+    "øłđħ\N{LATIN SMALL LETTER DOTLESS I}", "oldhi"
+)  # these do not decompose
 
 
 def folded(name: str) -> str:

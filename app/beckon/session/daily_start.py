@@ -11,14 +11,16 @@ NO_DEVICE_S = 300.0  # after which the wait counts as lost control
 
 
 def patient_of_this_computer(store: Store) -> Patient | None:
-    """Whoever it starts for at log-in. Or else its only patient, if it has a PIN or has run their home.
+    """Whoever it starts for at log-in, or else its only patient, if it has a PIN or is in use.
 
-    Patients who have only ever been simulated do not count beside a real one.
+    Patients on the simulator do not count beside a real one.
     """
     patients = [each for each in store.patients() if not each.archived]
     if named := [each for each in patients if str(each.id) == store.setting("at_login")]:
         return named[0]
-    real = [each for each in patients if each.profile.equipment.device.name != Equipment().device.name]
+    real = [
+        each for each in patients if each.profile.equipment.device.name != Equipment().device.name
+    ]
     if len(only := real or patients) != 1:
         return None
     lived = (only[0].id, "home", Source.LIVE)

@@ -73,9 +73,14 @@ class Subject:
 
     def forecaster(self) -> Forecaster:
         control = Control.parse(self.control)
-        paradigm, kind = paradigm_of(control), Forecaster if self.by_attention else MovementForecaster
+        paradigm, kind = (
+            paradigm_of(control),
+            Forecaster if self.by_attention else MovementForecaster,
+        )
         paradigm.traits = self.traits
-        return kind(BoardSet.parse(self.boards), paradigm, control.stopping, self.quality, self.stop)
+        return kind(
+            BoardSet.parse(self.boards), paradigm, control.stopping, self.quality, self.stop
+        )
 
 
 def subject_of(profile: Profile, way: InForce) -> Subject | None:
@@ -87,7 +92,9 @@ def subject_of(profile: Profile, way: InForce) -> Subject | None:
             quality = result.auc - auc_error(result.auc, result.targets)
         case results if all(isinstance(each, GestureResult) for each in results):
             scores = [each.score() for each in results]
-            quality = min((each.value for each in scores if each.counts and each.counts[1]), default=1)
+            quality = min(
+                (each.value for each in scores if each.counts and each.counts[1]), default=1
+            )
             for each in results:
                 traits = each.traits(traits)
         case _:

@@ -163,7 +163,9 @@ class HomeSession:
     def note_check(self, passed: bool) -> None:
         if way := self.in_force():
             when = self.clock.wall().astimezone()
-            self._remember(check=Check(when=when, paradigm=way.control.paradigm.name, passed=passed))
+            self._remember(
+                check=Check(when=when, paradigm=way.control.paradigm.name, passed=passed)
+            )
 
     def note_forecast(self, forecast: KeptForecast) -> None:
         self._remember(forecast=forecast)

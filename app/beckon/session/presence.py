@@ -51,7 +51,9 @@ class PresenceReport:
         self._connection.tell_patient("battery", tr("On battery") if warnings else "")
         if warnings > self._warnings:
             words = tr("Beckon's computer is on battery, with {percent:.0f} % left. Plug it in.")
-            self._connection.announce(CarerNotice(words := words.format(percent=percent), topic="battery"))
+            self._connection.announce(
+                CarerNotice(words := words.format(percent=percent), topic="battery")
+            )
             self._connection.announce(Chime())
             if household:
                 household.notify(words)

@@ -82,7 +82,9 @@ class Finding:
         return self.name.partition("/")[0]
 
     def remedy_in_words(self) -> str:
-        return tr("{remedy}, under {page}.").format(remedy=self.remedy, page=tr(self.place.page.title()))
+        return tr("{remedy}, under {page}.").format(
+            remedy=self.remedy, page=tr(self.place.page.title())
+        )
 
 
 @dataclass(frozen=True)
@@ -149,13 +151,17 @@ class Readiness:
             words = tr("Passed {date}") if self.check.passed else tr("Failed {date}")
             return words.format(date=f"{self.check.when.astimezone():%Y-%m-%d %H:%M}")
         if made := _calibrated(self.way):
-            return tr("Not since it was calibrated, on {date}").format(date=f"{made.astimezone():%Y-%m-%d}")
+            return tr("Not since it was calibrated, on {date}").format(
+                date=f"{made.astimezone():%Y-%m-%d}"
+            )
         return tr("Never")
 
     def drill_words(self) -> str:
         if not self.drill:
             return tr("Never")
-        return tr("{name} acknowledged a drill on {date}.").format(name=self.drill.by, date=self.drill.day)
+        return tr("{name} acknowledged a drill on {date}.").format(
+            name=self.drill.by, date=self.drill.day
+        )
 
 
 def name_of(control: Control) -> str:
@@ -194,7 +200,11 @@ def spoilt(before: Readiness, after: Readiness) -> list[Finding]:
         for each in after.findings
         if each.name not in known
         if each.severity == Severity.STOPS
-        or (each.check == "calibration" and each.severity == Severity.NOT_ALONE and each.name != "calibration/unchecked")
+        or (
+            each.check == "calibration"
+            and each.severity == Severity.NOT_ALONE
+            and each.name != "calibration/unchecked"
+        )
         or each.name == "calibration/waiting"
     ]
     if before.look and after.look and before.look != after.look:
@@ -262,7 +272,9 @@ class _Judge:
     def _unsuited(self, calibrations: Sequence[Calibration]) -> Finding | None:
         if calibrations and self._profile.equipment.switch_only:
             words = tr("This way of control needs an amplifier, and none is chosen.")
-            return Finding("device/none", Severity.STOPS, words, tr("Choose the device"), Place.CONNECT)
+            return Finding(
+                "device/none", Severity.STOPS, words, tr("Choose the device"), Place.CONNECT
+            )
         try:
             for header in map(workflow.header_of, calibrations):
                 if self._source:
@@ -273,10 +285,14 @@ class _Judge:
                         "calibrate without it."
                     ).format(sites=", ".join(missing))
                     remedy = tr("Open the montage")
-                    return Finding("calibration/unsuited", Severity.STOPS, words, remedy, Place.CONNECT)
+                    return Finding(
+                        "calibration/unsuited", Severity.STOPS, words, remedy, Place.CONNECT
+                    )
         except (BeckonError, OSError) as error:
             remedy = tr("Calibrate again")
-            return Finding("calibration/unsuited", Severity.STOPS, describe(error), remedy, Place.CALIBRATE)
+            return Finding(
+                "calibration/unsuited", Severity.STOPS, describe(error), remedy, Place.CALIBRATE
+            )
         return None
 
     def _missing_sites(self, header: ModelHeader) -> list[str]:
@@ -302,7 +318,9 @@ class _Judge:
             calling, trouble = [], describe(error)
         if trouble:
             words = f"{tr('The second way to call is not working')}. {trouble}"
-            yield Finding("calibration/direct", Severity.NOT_ALONE, words, tr("Calibrate"), Place.CALIBRATE)
+            yield Finding(
+                "calibration/direct", Severity.NOT_ALONE, words, tr("Calibrate"), Place.CALIBRATE
+            )
         else:
             self._calls_directly = home.direct_call != DirectCall.NONE
             self._is.uses = {each.id: tr("Second way to call") for each in calling} | self._is.uses
@@ -319,24 +337,38 @@ class _Judge:
         if self._is.forecast and not self._is.forecast.safe_alone:
             if self._calls_directly:
                 words = tr("SOS by the board is too slow, so it rests on the second way to call.")
-                yield Finding("calibration/slow", Severity.ADVICE, words, tr("Calibrate again"), Place.CALIBRATE)
+                yield Finding(
+                    "calibration/slow",
+                    Severity.ADVICE,
+                    words,
+                    tr("Calibrate again"),
+                    Place.CALIBRATE,
+                )
             else:
                 words = tr("An SOS from sleep may take over two minutes.")
                 remedy = tr("Add a second way to call")
                 yield Finding("calibration/slow", Severity.NOT_ALONE, words, remedy, Place.ALONE)
         if any(each.verdict == Verdict.WEAK for each in way.calibrations):
             words = tr("The calibration in use is weak.")
-            yield Finding("calibration/weak", Severity.ADVICE, words, tr("Calibrate again"), Place.CALIBRATE)
+            yield Finding(
+                "calibration/weak", Severity.ADVICE, words, tr("Calibrate again"), Place.CALIBRATE
+            )
         name, remedy = way.control.paradigm.name, tr("Change the way of control")
         if "p300" in workflow.paradigm_of(way.control).needs and not way.control.stopping.dynamic:
             words = tr("This preset selects keys even when nobody attends. Stay with the patient.")
             yield Finding("calibration/fixed", Severity.NOT_ALONE, words, remedy, Place.CALIBRATE)
         elif name == self._profile.control.paradigm.name and could_adapt(way.control):
-            yield Finding("calibration/adaptive", Severity.ADVICE, adaptive_offer(), remedy, Place.CALIBRATE)
+            yield Finding(
+                "calibration/adaptive", Severity.ADVICE, adaptive_offer(), remedy, Place.CALIBRATE
+            )
 
     def _checks(self, way: workflow.InForce) -> Iterator[Finding]:
         check, made, remedy = self._state.check, _calibrated(way), tr("Check control")
-        if check and check.paradigm == way.control.paradigm.name and check.when >= (made or check.when):
+        if (
+            check
+            and check.paradigm == way.control.paradigm.name
+            and check.when >= (made or check.when)
+        ):
             self._is.check = check
         last = self._is.check.when if self._is.check else made
         if self._is.check and not self._is.check.passed:
@@ -353,9 +385,15 @@ class _Judge:
         profile, paradigm = self._profile, workflow.paradigm_of(way.control)
         if "p300" in paradigm.needs:
             self._is.look = profile.look.for_sight(profile.sight)
-        if paradigm.flashes and profile.seizures == Seizures.UNKNOWN and self._source == Source.LIVE:
+        if (
+            paradigm.flashes
+            and profile.seizures == Seizures.UNKNOWN
+            and self._source == Source.LIVE
+        ):
             words = tr("The keys flash, and nobody has asked about seizures.")
-            yield Finding("flashes/unasked", Severity.ADVICE, words, tr("Edit the details"), Place.PROFILE)
+            yield Finding(
+                "flashes/unasked", Severity.ADVICE, words, tr("Edit the details"), Place.PROFILE
+            )
 
     def _boards(self) -> Iterator[Finding]:
         profile, remedy = self._profile, tr("Edit the boards")
@@ -369,13 +407,17 @@ class _Judge:
         drawn = any(key.action and key.action.output == VIRTUAL_HOME for key in boards.keys)
         if drawn and self._source == Source.LIVE:
             words = tr("Some keys work only the virtual home.")
-            yield Finding("boards/virtual", Severity.ADVICE, words, tr("Connect appliances"), Place.OUTPUTS)
+            yield Finding(
+                "boards/virtual", Severity.ADVICE, words, tr("Connect appliances"), Place.OUTPUTS
+            )
         try:
             viewing = self._present.viewing or Viewing(profile.viewing_distance_cm)
             self._is.pauses = workflow.check_flashes(control, boards, viewing)
         except BeckonError as error:
             remedy = tr("Change the timing")
-            yield Finding("flashes/unsafe", Severity.STOPS, describe(error), remedy, Place.CALIBRATE)
+            yield Finding(
+                "flashes/unsafe", Severity.STOPS, describe(error), remedy, Place.CALIBRATE
+            )
 
     def _sos(self) -> Iterator[Finding]:
         profile, plan = self._profile, self._present.plan
@@ -405,7 +447,10 @@ class _Judge:
 
 
 def could_adapt(control: Control) -> bool:
-    return control.paradigm.name in set(COMPARED) - {Control().paradigm.name} and control.stopping.dynamic
+    return (
+        control.paradigm.name in set(COMPARED) - {Control().paradigm.name}
+        and control.stopping.dynamic
+    )
 
 
 def adaptive_offer() -> str:

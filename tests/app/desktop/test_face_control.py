@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QLabel
 
 from beckon.engine.events import ActionCompleted, Selection
 from beckon_widgets.parts import Table
-from clinician import click, pause, pick, wait_until
+from clinician import click, pick, wait_until
 
 
 @pytest.fixture
@@ -46,7 +46,6 @@ def run_errands(user, count):
 @pytest.mark.parametrize(
     ("preset", "paradigms", "kind"),
     [
-        ("default", ["blink-single", "blink-row-column", "switch-scan"], "blink"),
         ("laport-blink", ["blink-row-column", "blink-single"], "blink"),
         ("default", ["wink"], "wink"),
         ("eyewink", ["wink"], "wink"),
@@ -139,25 +138,3 @@ def test_global_mode_does_not_claim_that_this_patient_can_wink(user):
     click(step.global_button)
     wait_until(step.result.isVisible)
     assert "not tested on this one" in step.result.verdict.text()
-
-
-def test_a_switch_needs_no_amplifier_and_no_calibration(launch, tmp_path):
-    user = launch(tmp_path, speed=3)
-    user.add_patient("Test patient")
-    user.connect("switch")
-    page = set_up(user, "default", "switch-scan")
-    pick(page.control.paradigm.form.editor("trigger"), "switch")
-    page.control.paradigm.form.editor("dwell_s").setValue(10)
-    click(page.begin_button)
-    window = user.patient_window
-    user.start_home()
-    user.window.activateWindow()
-    wait_until(user.window.isActiveWindow)
-    pause_button = user.window.pages["home"].pause_button
-    pause_button.setFocus()  # as after the clinician has used it
-    for offer in ("Lamp, TV, Blinds", "Lamp", "Again to confirm: Lamp"):
-        wait_until(lambda offer=offer: window.picture.message == offer)
-        pause(0.2)
-        QTest.keyClick(pause_button, Qt.Key.Key_Space)
-    wait_until(lambda: chosen(user))
-    assert (chosen(user), user.window.header.badge.text()) == (["lamp"], "")

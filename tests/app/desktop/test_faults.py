@@ -72,11 +72,11 @@ def test_a_dead_hub(returning, tmp_path):
         returning.workspace.change_home(outputs=[Choice(name="mqtt", settings=broker.settings)])
         returning.start_home()
         broker.stop()
-        wait_until(lambda: "do not answer" in returning.patient_window.status)
+        wait_until(lambda: "Not working: MQTT" in returning.patient_window.status)
         assert can_select(returning)
         assert (bool(returning.window.banner.text()), returning.window.alarm.text()) == (True, "")
         broker.start()
-        wait_until(lambda: not returning.patient_window.status)
+        wait_until(lambda: not (returning.patient_window.status or returning.window.banner.text()))
 
 
 def test_a_monitor_that_goes_and_comes_back(returning, monkeypatch, qapp):

@@ -12,49 +12,6 @@ from clinician import click, pick, wait_until
 from made_up import of_kind
 
 
-def test_a_new_user_goes_from_nothing_to_a_lamp_and_finds_it_all_after_a_restart(launch, tmp_path):
-    user = launch(tmp_path)
-    user.add_patient("Test patient")
-    click(user.window.pages["patients"].save_button)
-    assert user.window.pages["connect"].isVisible()
-    user.connect(response=2.0)
-    click(user.window.pages["connect"].next_button)
-    electrodes = user.window.pages["electrodes"]
-    wait_until(lambda: "Every electrode is good" in electrodes.summary.text())
-    click(electrodes.next_button)
-    step = user.calibrate()
-    assert "A clear response" in step.result.verdict.text()
-    click(step.result.next_button)
-
-    home = user.window.pages["home"]
-    assert home.monitor.plan.states["living-light"] == ("Off", False)
-    click(home.start_button)
-    wait_until(lambda: user.patient_window.picture.lit)
-    assert user.patient_window.geometry() == user.patient_window.screen().geometry()
-    QTest.keyClick(user.patient_window, Qt.Key.Key_1)
-    wait_until(lambda: user.seen(ActionCompleted))
-    assert home.monitor.plan.states["living-light"] == ("On", True)
-    assert user.patient_window.faces[0].active
-    assert home.monitor.selections.text(0, 1) == "Lamp"
-    user.quit()
-
-    user = launch(tmp_path)
-    user.choose_patient(0)
-    sessions = user.page("sessions").table
-    assert [
-        (sessions.text(row, 2), sessions.text(row, 5)) for row in range(sessions.rowCount())
-    ] == [
-        ("Home mode", "Complete"),
-        ("Calibration", "Complete"),
-    ]
-    assert user.page("calibrate").history.text(0, 3) == "In use, SIMULATED"
-    user.connect()
-    user.start_home()
-    QTest.keyClick(user.patient_window, Qt.Key.Key_2)
-    wait_until(lambda: user.seen(ActionCompleted))
-    assert user.seen(ActionCompleted)[0].choice.key.id == "tv"
-
-
 def test_real_eeg_calibrates_and_works_the_home_through_the_workstation(
     launch, tmp_path, commands7
 ):

@@ -43,6 +43,9 @@ def test_an_edit_is_kept_on_leaving_and_a_bad_one_is_explained(newcomer):
     newcomer.page("connect")
     assert page.isVisible()
     assert "phone number" in page.problem.text()
+    type_into(number, "1")
+    newcomer.page("connect")
+    assert "No phone can dial Carer's number" in page.problem.text()
     type_into(number, "0123")
     assert newcomer.page("connect").isVisible()
     assert stored_profiles(newcomer)[0].contacts[0].number == "0123"

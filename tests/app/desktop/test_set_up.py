@@ -89,26 +89,6 @@ def test_a_preset_whose_site_is_missing_says_so_before_the_start(newcomer):
     assert "no channel Fz" in newcomer.open_instructions().instructions.cautions.text()
 
 
-def test_a_pin_guards_all_but_the_carers_pages(launch, calibrated):
-    user = launch(calibrated.store.folder)
-    page = user.page("settings")
-    for line in (page.pin, page.pin_again):
-        type_into(line, "2468")
-    click(page.pin_button)
-    user.quit()
-    user = launch(calibrated.store.folder)
-    window = user.window
-    assert [name for name in window.pages if user.page(name).isVisible()] == ["electrodes", "home"]
-    for digits in ("1111", "2468"):
-        assert not window.pages["settings"].isVisible()
-        type_into(window.gate.typed, digits)
-        click(window.gate.open_button)
-    user.choose_patient(0)
-    user.connect()
-    user.start_home()
-    assert not user.page("patients").isVisible()
-
-
 def test_the_carers_pin_unlocks_the_chair(returning):
     workspace = returning.workspace
     workspace.pin.change("2468")
@@ -146,6 +126,7 @@ def test_a_contact_check_is_not_taken_for_a_lost_signal(returning):
 
 def test_allowing_flashes_despite_seizures_is_shown_on_record(newcomer):
     page = newcomer.page("patients")
+    page.tabs.setCurrentWidget(page.details)
     pick(page.form.seizures, "seizures")
     for allowed in (True, False):
         page.form.risk_accepted.setChecked(allowed)

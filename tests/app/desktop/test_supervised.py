@@ -16,6 +16,21 @@ from surroundings import wait_for
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="finds processes through /proc")
 
+# Plain `beckon`, and a carer who presses Return as soon as the window is there.
+MENU_ICON = """
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtTest import QTest
+from beckon import cli
+from beckon.desktop import launch
+
+def run(app, window, run=launch._run):
+    QTimer.singleShot(0, lambda: QTest.keyClick(window.focusWidget(), Qt.Key.Key_Return))
+    run(app, window)
+
+launch._run = run
+cli.main()
+"""
+
 
 def flashing(store):
     return sum("\tflash\t" in table.read_text() for table in store.folder.rglob("*home*.tsv"))
@@ -25,10 +40,13 @@ def child_of(program):
     return int(Path(f"/proc/{program.pid}/task/{program.pid}/children").read_text())
 
 
-def test_it_starts_in_one_step_alone_comes_back_from_a_crash_and_a_freeze_and_ends(calibrated):
+def test_it_starts_from_the_menu_icon_alone_comes_back_from_a_crash_and_a_freeze_and_ends(
+    calibrated,
+):
     store = calibrated.store
-    command = [sys.executable, "-m", "beckon", "home", "Simulated patient", "--data", store.folder]
-    with subprocess.Popen(command) as program:
+    command = [sys.executable, "-m", "beckon", "home", "SÍMUL", "--data", store.folder]
+    store.set_setting("pin", "set")
+    with subprocess.Popen([sys.executable, "-c", MENU_ICON, "--data", store.folder]) as program:
         try:
             wait_for(lambda: flashing(store) == 1, 90)
             second = subprocess.run(command, capture_output=True, text=True, timeout=90)

@@ -35,7 +35,7 @@ def test_no_response_is_said_plainly_and_does_not_lead_to_home_mode(newcomer):
     result = newcomer.calibrate(cues=3, rests=0).result
     assert "No usable response" in result.verdict.text()
     assert not result.next_button.isVisible()
-    assert "needs a usable calibration" in newcomer.page("home").empty_text.text()
+    assert "no usable calibration" in newcomer.page("home").empty_text.text()
 
 
 def test_the_window_can_be_dragged_and_is_stored(returning, calibrated):

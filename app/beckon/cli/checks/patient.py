@@ -49,7 +49,9 @@ def _reported(ready: Readiness, check: str, facts: str = "") -> CheckFinding:
     status = _STATUSES[found[0].severity] if found else CheckStatus.OK
     words = ["" if status == CheckStatus.FAILED else facts, *(each.words for each in found)]
     remedies = dict.fromkeys(each.remedy_in_words() for each in found)
-    return CheckFinding(check, status, " ".join(dict.fromkeys(filter(None, words))), " ".join(remedies))
+    return CheckFinding(
+        check, status, " ".join(dict.fromkeys(filter(None, words))), " ".join(remedies)
+    )
 
 
 def outputs(request: Request) -> Findings:

@@ -40,7 +40,8 @@ class ControlForm(QWidget):
         super().__init__()
         self._base, self._extra = Control(), ""
         self.preset = combo(
-            tr("What the patient does"), [(tr(load_preset(name).title), name) for name in preset_names()]
+            tr("What the patient does"),
+            [(tr(load_preset(name).title), name) for name in preset_names()],
         )
         self._about = label(role="muted", wrap=True)
         boards = beckon_resources.names("boards")

@@ -267,7 +267,9 @@ def _title(kind: str) -> str:
     return calibration_kinds()[kind].title()
 
 
-def _history_row(calibration: Calibration, ready: Readiness) -> tuple[str, tuple[Level, str], str, str]:
+def _history_row(
+    calibration: Calibration, ready: Readiness
+) -> tuple[str, tuple[Level, str], str, str]:
     kind = calibration.kind
     use = ready.uses.get(calibration.id, tr("In reserve") if calibration.in_use else "")
     notes = (use, source_badge(calibration.source))

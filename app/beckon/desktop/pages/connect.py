@@ -9,6 +9,7 @@ from beckon.desktop.pages.page import Page
 from beckon.desktop.workspace import Workspace
 from beckon.engine.events import Connected
 from beckon.errors import BeckonError
+from beckon.records.profile import SWITCH_ONLY
 from beckon.registry import DEVICES
 from beckon.signals import montage
 from beckon.signals.delivery import BURSTY_S
@@ -60,7 +61,7 @@ class ConnectPage(Page):
             self.delivery,
         )
         self.scope = LiveScope(self.connection)
-        waiting = label(tr("The live signal appears here once you connect."), "muted")
+        self._waiting = waiting = label(role="muted")
         waiting.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._signal = QStackedLayout()
         self._signal.addWidget(waiting)
@@ -69,21 +70,23 @@ class ConnectPage(Page):
         side.setLayout(column(self.problem, (self._device_card, 1), (self._montage_card, 1)))
         side.setFixedWidth(360)
         self.connect_button = button("", self._connect_or_disconnect)
-        self.next_button = button(
-            tr("Next: Electrodes"), lambda: self.go_to("electrodes"), "primary"
-        )
+        self.next_button = button("", lambda: self.go_to(self.onward("connect").page), "primary")
         self.set_content(
             row(side, (card("", row((self.bursts, 1), self.fix_button), (self._signal, 1)), 1)),
             self.connect_button,
             self.next_button,
         )
-        self._shown_for: int | None = None
+        self._shown_for: object = None
+        self.device.box.activated.connect(self.refresh)
         self.connection.happened.connect(self._follow)
 
     def refresh(self) -> None:
         patient, connected = self.workspace.patient, self.connection.device is not None
-        if patient and patient.id != self._shown_for:
-            self._shown_for = patient.id
+        if (
+            patient
+            and (stored := (patient.id, patient.profile.equipment.device)) != self._shown_for
+        ):
+            self._shown_for = stored
             self.device.show_choice(patient.profile.equipment.device)
             self.problem.hide()
         active, idle = self.connection.active, self.connection.session is None
@@ -94,10 +97,17 @@ class ConnectPage(Page):
         self.connect_button.setEnabled(idle)
         self.next_button.setVisible(connected)
         self.device.setEnabled(not active)
-        self._device_card.setVisible(not connected)
-        self._montage_card.setVisible(connected)
+        self.next_button.setText(self.onward("connect").action)
+        signal = connected and not self.connection.equipment.switch_only
+        self._device_card.setVisible(not signal)
+        self._montage_card.setVisible(signal)
         self._montage_card.setEnabled(idle)
-        self._signal.setCurrentIndex(int(connected))
+        self._signal.setCurrentIndex(int(signal))
+        self._waiting.setText(
+            tr("A switch has no signal to show. Plug it in: it must type Space or Return.")
+            if self.device.box.currentData() == SWITCH_ONLY.name
+            else tr("The live signal appears here once you connect.")
+        )
         self._show_delivery()
 
     def _show_delivery(self) -> None:

@@ -48,11 +48,23 @@ class ElectrodesPage(Page):
         )
         self.next_button = button("", self._go_on, "primary")
         places = [(site, site) for site in (*LANDMARKS, *sorted(POSITIONS))]
-        self.reference, self.ground = combo(tr("Reference", "electrode"), places), combo(tr("Ground"), places)
+        self.reference, self.ground = (
+            combo(tr("Reference", "electrode"), places),
+            combo(tr("Ground"), places),
+        )
         for box in (self.reference, self.ground):
             box.activated.connect(self._sites_picked)
-        unmeasured = tr("These two are not measured: suspect them if every contact is poor. A1 and A2 are the earlobes, and M1 and M2 lie behind the ears.")
-        duties = row(label(self.reference.accessibleName()), self.reference, label(self.ground.accessibleName()), self.ground, STRETCH)
+        unmeasured = tr(
+            "These two are not measured: suspect them if every contact is poor. "
+            "A1 and A2 are the earlobes, and M1 and M2 lie behind the ears."
+        )
+        duties = row(
+            label(self.reference.accessibleName()),
+            self.reference,
+            label(self.ground.accessibleName()),
+            self.ground,
+            STRETCH,
+        )
         head = card("", (self.head, 1), duties, label(unmeasured, "muted", wrap=True))
         views = row((head, 4), (card("", (self.table, 1)), 5))
         self.set_content(
@@ -91,7 +103,9 @@ class ElectrodesPage(Page):
         idle = not (self.connection.session or self.connection.starting)
         self.connection.check_contacts(device.measures_contact and idle)
         sweeping, daily = self.connection.checking_contacts, self.workspace.home.daily_start
-        self.next_button.setText(tr("Start home mode now") if daily else self.onward("electrodes").action)
+        self.next_button.setText(
+            tr("Start home mode now") if daily else self.onward("electrodes").action
+        )
         electrode = patient.profile.equipment.electrode
         choose(self.kind, electrode)
         self.kind.setEnabled(device.measures_contact)
@@ -114,7 +128,10 @@ class ElectrodesPage(Page):
         self.table.fill(rows)
         self.table.resizeRowsToContents()
         equipment = patient.profile.equipment
-        for box, site, duty in ((self.reference, equipment.reference, tr("REF")), (self.ground, equipment.ground, tr("GND"))):
+        for box, site, duty in (
+            (self.reference, equipment.reference, tr("REF")),
+            (self.ground, equipment.ground, tr("GND")),
+        ):
             choose(box, site)
             if place := (LANDMARKS | POSITIONS).get(site):
                 x, y = place
@@ -149,7 +166,9 @@ class ElectrodesPage(Page):
             self._measuring = event.next_site
 
     def _sites_picked(self) -> None:
-        self.workspace.change_equipment(reference=self.reference.currentData(), ground=self.ground.currentData())
+        self.workspace.change_equipment(
+            reference=self.reference.currentData(), ground=self.ground.currentData()
+        )
 
     def _kind_picked(self) -> None:
         self.workspace.change_equipment(electrode=self.kind.currentData())

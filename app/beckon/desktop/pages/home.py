@@ -43,7 +43,9 @@ class HomePage(Page):
             layout.setContentsMargins(12, 4, 12, 4)
         self.footnote = label(role="muted", wrap=True)
         self.set_content(
-            column(self.warning, self.words, self.unlock, (self.monitor, 1), self.footnote, spacing=8),
+            column(
+                self.warning, self.words, self.unlock, (self.monitor, 1), self.footnote, spacing=8
+            ),
             self.screen_picker,
             self.assess_button,
             self.start_button,
@@ -58,10 +60,19 @@ class HomePage(Page):
             return None
         if self.connection.session:
             return Need(tr("A calibration is running."), tr("Go to Calibrate"), "calibrate")
-        patient, ready, locked = self.workspace.patient, self.workspace.readiness(), self.workspace.pin.is_set
+        patient, ready, locked = (
+            self.workspace.patient,
+            self.workspace.readiness(),
+            self.workspace.pin.is_set,
+        )
         if not patient:
             note = tr("To give this computer a patient of its own, see Settings, At log-in.")
-            return Need(tr("Choose or add a patient first."), tr("Go to Patients"), "patients", note if locked else "")
+            return Need(
+                tr("Choose or add a patient first."),
+                tr("Go to Patients"),
+                "patients",
+                note if locked else "",
+            )
         if stop := ready.stop:
             note = tr("Carer: stay with the patient, and tell the clinician.") if locked else ""
             return Need(stop.words, stop.remedy, stop.place, note)
@@ -103,7 +114,9 @@ class HomePage(Page):
             f"{ready.way_words()}.",
             *(each.words for each in ready.findings if each.name in FOOTNOTED),
             ready.sos.reach if ready.sos else "",
-            tr("Short pauses keep the flashing within the limit for seizures.") if ready.pauses else "",
+            tr("Short pauses keep the flashing within the limit for seizures.")
+            if ready.pauses
+            else "",
             tr("{chord} pauses and leaves the fullscreen window.").format(chord=LEAVE_CHORD),
         ]
         self.footnote.setText(" ".join(filter(None, notes)))

@@ -176,9 +176,13 @@ class PatientsPage(Page):
         words, current = folded(self.search.text()).split(), self.workspace.patient
         listed = [
             (patient, self._standing(patient))
-            for patient in sorted(self.workspace.patients.values(), key=lambda p: folded(p.profile.name))
+            for patient in sorted(
+                self.workspace.patients.values(), key=lambda p: folded(p.profile.name)
+            )
             if self.show_archived.isChecked() or not patient.archived
-            if all(w in folded(f"{patient.profile.name} {patient.profile.reference}") for w in words)
+            if all(
+                w in folded(f"{patient.profile.name} {patient.profile.reference}") for w in words
+            )
         ]
         self.list.blockSignals(True)
         if listed != self._listed:

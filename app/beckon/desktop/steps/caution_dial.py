@@ -101,6 +101,10 @@ class CautionDial(QFrame):
 
         self.spelling.clear()
         patient, calibration = self._workspace.patient, self._calibration
-        if patient and calibration and (subject := subject_of_calibration(patient.profile, calibration)):
+        if (
+            patient
+            and calibration
+            and (subject := subject_of_calibration(patient.profile, calibration))
+        ):
             self._workspace.forecasting.ask((self, "home"), subject.home, show)
             self._workspace.forecasting.ask((self, "spelling"), subject.spelling, add)

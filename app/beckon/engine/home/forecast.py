@@ -136,7 +136,8 @@ class Forecaster:
         for now, event in self._play(self._task(), lambda _: item, LONGEST_S):
             chosen |= isinstance(event, ev.Selection) and event.key is not None
             if chosen and isinstance(event, ev.Show) and len(event.scenes) > 1:
-                return now + sum(s.frame.seconds for s in event.scenes if s.selection is None)
+                shown = (s.frame for s in event.scenes if s.selection is None)
+                return now + sum(frame.seconds for frame in shown if frame.phase != Phase.STILL)
         return LONGEST_S
 
     def _play(
@@ -195,7 +196,9 @@ class MovementForecaster(Forecaster):
         return forecast if self._asked else None
 
     def _items(self) -> list[int]:
-        return np.linspace(0, len(self._boards.home.keys) - 1, TRIES // 2).round().astype(int).tolist()
+        return (
+            np.linspace(0, len(self._boards.home.keys) - 1, TRIES // 2).round().astype(int).tolist()
+        )
 
     def _play(
         self, task: HomeTask, wants: Callable[[Scene], int | None], longest_s: float
@@ -215,7 +218,11 @@ class MovementForecaster(Forecaster):
                 due, still = now + frame.seconds, frame.phase == Phase.STILL
                 if still:
                     due, scenes = now + TRIES_AGAIN_S, deque([scene])
-                if asked := frame.asks[:1] if still or wants(scene) in frame.lit else frame.asks[1:]:
+                if (
+                    asked := frame.asks[:1]
+                    if still or wants(scene) in frame.lit
+                    else frame.asks[1:]
+                ):
                     made += self._make(asked[0], now)
                 events += task.shown(scene, now)
             else:
@@ -227,7 +234,11 @@ class MovementForecaster(Forecaster):
         first = now + self._rng.normal(traits.reaction_s, traits.reaction_sd_s)
         peaks = [first + BLINK_EVERY_S * count for count in range(BLINKS.get(kind, 1))]
         return [
-            Gesture(peak + DETECTED_AFTER_S * (kind != "switch"), "blink" if kind in BLINKS else kind, peak)
+            Gesture(
+                peak + DETECTED_AFTER_S * (kind != "switch"),
+                "blink" if kind in BLINKS else kind,
+                peak,
+            )
             for peak in peaks
             if self._rng.random() < self._hits
         ]
