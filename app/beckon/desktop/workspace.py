@@ -138,7 +138,6 @@ class Workspace(QObject):
         except BeckonError as error:
             self.complain(str(error))
             return
-        self._forecasting = None
         self.notices.change_patient()
         self.notices_changed.emit()
         self.records_changed.emit()
@@ -231,9 +230,10 @@ class Workspace(QObject):
             self.forecasting.ask(self, work, partial(self._keep_forecast, subject))
 
     def _keep_forecast(self, subject: Subject, forecast: KeptForecast | None) -> None:
-        if subject == self._forecasting:
-            self._forecasting = None if forecast else subject  # one that failed would fail again
-            if forecast:
+        """One that failed is not asked for again, since it would fail again."""
+        if forecast and subject == self._forecasting:
+            wanted, self._forecasting = subject == self.readiness().to_forecast, None
+            if wanted:
                 self.home.note_forecast(forecast)
 
     def _not_saved(self, patient_id: int, why: str) -> None:

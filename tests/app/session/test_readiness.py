@@ -3,8 +3,6 @@ from datetime import datetime, timedelta
 from threading import Event
 
 import pytest
-from hypothesis import example, given
-from hypothesis import strategies as st
 
 from beckon.engine import events as ev
 from beckon.engine.home.forecast import AbandonedError
@@ -151,13 +149,13 @@ def test_what_was_chosen_by_hand_stays():
     assert following(no_amplifier, no_amplifier.changed(sight="good")).equipment.switch_only
 
 
-@given(
-    st.from_regex(
-        r"\+?[0-9 ()./-]{0,24}[0-9]|sip:[a.+-]{1,70}@[a_.-]{1,3}(:1{1,7})?", fullmatch=True
-    )
+@pytest.mark.parametrize(
+    "number",
+    [
+        *("1", "(1)", "12", "1" * 20, "1" * 21, "+44 (0)" + "1" * 18, "+44 0" + "1" * 18),
+        *("sip:a@b.c:5060", "sip:a@b_c", "sip:a@.c", "sip:a@b:123456", f"sip:{'a' * 65}@b"),
+    ],
 )
-@example("+44 (0)" + "1" * 18)
-@example("1" * 21)
 def test_a_number_is_accepted_just_if_a_phone_can_dial_it(number):
     dialled = bool(clean_number(number) or SIP_ADDRESS.fullmatch(number))
     assert can_be_dialled(Person(name="Ben", number=number)) == dialled

@@ -195,6 +195,12 @@ class MovementForecaster(Forecaster):
         forecast = super().home()
         return forecast if self._asked else None
 
+    def _task(self) -> HomeTask:
+        """With a new paradigm, since one remembers the times of blinks and each try starts at 0."""
+        paradigm = type(self._paradigm)(self._paradigm.settings)
+        paradigm.traits = self._paradigm.traits
+        return HomeTask(self._boards, paradigm, self._stopping, self._rng)
+
     def _items(self) -> list[int]:
         return (
             np.linspace(0, len(self._boards.home.keys) - 1, TRIES // 2).round().astype(int).tolist()
