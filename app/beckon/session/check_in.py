@@ -28,8 +28,9 @@ class Chime:
 class CheckIn:
     """`failure` says what to try after a check that failed, until somebody answers."""
 
-    def __init__(self, connection: Connection) -> None:
-        self._connection, self._clock = connection, connection.clock
+    def __init__(self, connection: Connection, note: Callable[[bool], bool]) -> None:
+        """`note` is given each check's result, and says whether the patient may then be left."""
+        self._connection, self._clock, self._note = connection, connection.clock, note
         self.failure, self.by_attention, self._check_due = "", True, False
         self._asked_at: float | None = None
         self._heard_at, self._chime_at, self._told = self._clock(), math.inf, False
@@ -95,9 +96,11 @@ class CheckIn:
                     self.answered()
 
     def _checked(self, passed: bool) -> None:
-        self._check_due = False
-        if passed:
+        self._check_due, may_be_left = False, self._note(passed)
+        if passed and may_be_left:
             words = tr("The patient has control. You can leave.")
+        elif passed:
+            words = tr("The patient has control, but must not be left alone.")
         elif self.by_attention:
             words = self.failure = tr(
                 "The check failed. See that the patient is awake and can see every key, and reseat "

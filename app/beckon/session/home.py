@@ -29,6 +29,7 @@ from beckon.session.foresight import Foresight
 from beckon.session.help_record import HelpRecord
 from beckon.session.news import NewsDesk
 from beckon.session.presence import PresenceReport
+from beckon.session.readiness import Present, judge
 from beckon.session.watchdog import RESTART_S, SessionWatchdog
 from beckon.signals.stream import Source
 from beckon.supervision import Heartbeat
@@ -60,7 +61,7 @@ class HomeSession:
         self.state = PatientState()
         self.household = OutputManager(clock=self.clock, threaded=connection.threaded)
         self.watchdog, self.alarm = SessionWatchdog(connection, self._restart), Alarm(connection)
-        self.check_in, self._direct_call = CheckIn(connection), DirectCallWatch()
+        self.check_in, self._direct_call = CheckIn(connection, self.note_check), DirectCallWatch()
         self._presence, self._record = PresenceReport(connection), HelpRecord(store, connection)
         self._foresight, self._news = Foresight(connection), NewsDesk(connection)
         self._auto_answer = AutoAnswer(connection)
@@ -160,12 +161,14 @@ class HomeSession:
             self.patient.profile, appliances, self.state.drill, self.clock.wall(), practising
         )
 
-    def note_check(self, passed: bool) -> None:
-        if way := self.in_force():
-            when = self.clock.wall().astimezone()
-            self._remember(
-                check=Check(when=when, paradigm=way.control.paradigm.name, passed=passed)
-            )
+    def note_check(self, passed: bool) -> bool:
+        """Gives whether the patient may now be left alone."""
+        if not (self.patient and (way := self.in_force())):
+            return False
+        now = self.clock.wall().astimezone()
+        self._remember(check=Check(when=now, paradigm=way.control.paradigm.name, passed=passed))
+        present = Present(self.connection.device, self.plan(), viewing=self.viewing())
+        return not judge(self.patient.profile, self.calibrations, self.state, now, present).why_stay()
 
     def note_forecast(self, forecast: KeptForecast) -> None:
         self._remember(forecast=forecast)
@@ -390,8 +393,6 @@ class HomeSession:
             case ev.Said(words, sentences, phrases):
                 self._remember(words=words, sentences=sentences, phrases=phrases)
                 self.household.voice.prepare(phrases)
-            case ev.ControlChecked(passed):
-                self.note_check(passed)
             case ev.SharingChosen(shares):
                 self._remember(shares_words=shares)
             case ev.LockTried(opened):

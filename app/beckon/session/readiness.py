@@ -136,10 +136,17 @@ class Readiness:
             return tr("Ready, but not to be left alone")
         return tr("Ready") if self.may_be_left else tr("Ready; SOS not timed yet")
 
+    def why_stay(self) -> str:
+        """For a carer. It is empty if nothing stands against leaving."""
+        reasons = [each.words for each in self.findings if each.severity > Severity.ADVICE]
+        return " ".join([tr("Do not leave this patient alone."), *reasons]) if reasons else ""
+
     def way_words(self) -> str:
         return name_of(self.way.control) if self.way else tr("None yet")
 
     def speed_words(self) -> str:
+        if slow := next((e for e in self.findings if e.name == "calibration/second-way"), None):
+            return slow.words
         if self.forecast:
             return self.forecast.words()
         if self.to_forecast:
@@ -338,7 +345,7 @@ class _Judge:
             if self._calls_directly:
                 words = tr("SOS by the board is too slow, so it rests on the second way to call.")
                 yield Finding(
-                    "calibration/slow",
+                    "calibration/second-way",
                     Severity.ADVICE,
                     words,
                     tr("Calibrate again"),

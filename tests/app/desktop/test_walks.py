@@ -132,7 +132,7 @@ def test_a_carer_starts_the_day_without_the_pin_and_reads_only_what_is_allowed(
     brisk = device.settings | {"response": 3, "distractions": False}
     user.workspace.change_equipment(device=device.changed(settings=brisk))
     user.follow("Start")
-    wait_until(lambda: "You can leave" in window.banner.text())
+    wait_until(lambda: "has control, but must not be left alone" in window.banner.text())
     assert user.workspace.readiness().checked_words().startswith("Passed")
 
     def words_during_a_pause():

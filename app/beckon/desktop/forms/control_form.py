@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QLineEdit, QWidget
+from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
 import beckon_resources
 from beckon.boards.shipped import load_boards
@@ -43,6 +43,8 @@ class ControlForm(QWidget):
             tr("What the patient does"),
             [(tr(load_preset(name).title), name) for name in preset_names()],
         )
+        self.preset.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.preset.view().setMinimumWidth(self.preset.view().sizeHintForColumn(0) + 24)
         self._about = label(role="muted", wrap=True)
         boards = beckon_resources.names("boards")
         self.board = combo("", [(tr(load_boards(name).title), name) for name in boards])

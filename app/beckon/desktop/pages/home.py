@@ -80,7 +80,7 @@ class HomePage(Page):
             words = tr("Put the headset on {name}, switch it on, and press Start.")
             if patient.profile.equipment.switch_only:
                 words = tr("Put the switch within reach of {name}, and press Start.")
-            return Need(words.format(name=patient.profile.name), tr("Start"), note=_why_stay(ready))
+            return Need(words.format(name=patient.profile.name), tr("Start"), note=ready.why_stay())
         return self.need_device()
 
     def refresh(self) -> None:
@@ -105,7 +105,7 @@ class HomePage(Page):
         if not running:
             self.monitor.show_idle(paradigm.arrange(boards.home, boards.home), tr("Not started"))
         if found := ready.found(Severity.NOT_ALONE):
-            self.warning.show_message(Level.WARNING, _why_stay(ready))
+            self.warning.show_message(Level.WARNING, ready.why_stay())
             self.remedy_button.setText(found[0].remedy)
             self.remedy_button.setVisible(not running and found[0].place != Place.HOME)
         else:
@@ -131,8 +131,3 @@ class HomePage(Page):
 
     def _pause_or_resume(self) -> None:
         self.connection.pause(not self.connection.paused)
-
-
-def _why_stay(ready: Readiness) -> str:
-    reasons = [each.words for each in ready.found(Severity.NOT_ALONE)]
-    return " ".join([tr("Do not leave this patient alone."), *reasons]) if reasons else ""
