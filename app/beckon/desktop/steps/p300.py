@@ -150,6 +150,8 @@ class P300Step(Step):
         )
 
     def _show_check(self, result: tuple[CheckResult, Board]) -> None:
+        if self._checked and self._checked.id in self.workspace.readiness().uses:
+            self.workspace.home.note_check(result[0].standing == Standing.HOLDS)
         self.check_view.show_check(*result)
         self.setCurrentWidget(self.check_view)
 

@@ -64,9 +64,8 @@ class ResultView(QWidget):
         self.verdict.show_message(
             verdict_status(result.verdict)[0], result.advice(), result.headline()
         )
-        state = (
-            tr("Saved {date}, in use.") if calibration.in_use else tr("Saved {date}, not in use.")
-        )
+        used = calibration.id in self.workspace.readiness().uses
+        state = tr("Saved {date}, in use.") if used else tr("Saved {date}, not in use.")
         self._saved.setText(
             f"{state.format(date=when(calibration.created))} {source_badge(calibration.source)}"
         )
