@@ -168,7 +168,9 @@ class HomeSession:
         now = self.clock.wall().astimezone()
         self._remember(check=Check(when=now, paradigm=way.control.paradigm.name, passed=passed))
         present = Present(self.connection.device, self.plan(), viewing=self.viewing())
-        return not judge(self.patient.profile, self.calibrations, self.state, now, present).why_stay()
+        return not judge(
+            self.patient.profile, self.calibrations, self.state, now, present
+        ).why_stay()
 
     def note_forecast(self, forecast: KeptForecast) -> None:
         self._remember(forecast=forecast)

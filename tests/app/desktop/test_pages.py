@@ -26,6 +26,7 @@ def test_patients_are_searched_archived_and_restored(newcomer):
     page = newcomer.page("patients")
     type_into(page.search, "TEST")
     assert [page.list.item(0).text().splitlines()[0], page.list.count()] == ["Test patient", 1]
+    wait_until(lambda: "Not ready" in page.list.item(0).text())
     page.search.clear()
     click(page.archive_button)
     assert (page.list.count(), newcomer.workspace.patient) == (1, None)

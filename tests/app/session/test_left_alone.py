@@ -70,7 +70,7 @@ def test_a_response_that_comes_late_is_followed(day):
 
 def test_the_day_begins_with_two_cued_selections_that_switch_nothing(day):
     day.home.start_day()
-    assert day.until(lambda: "You can leave" in notices(day), 90)
+    assert day.until(lambda: "has control" in notices(day), 90)
     assert (sum(bool(each.key) for each in day.of(ev.Selection)), day.actions) == (2, [])
     day.wait(15)
     assert (day.errands("sos"), day.alarms) == (["sos"], ["sos"])
@@ -83,7 +83,7 @@ def test_a_check_that_fails_says_what_to_try_and_then_sounds(day):
     assert "reseat the cap" in day.home.alarm.reason
     befall(day, mishap="none")
     day.home.check_in.check_control()
-    assert day.until(lambda: "You can leave" in notices(day) and not day.home.alarm.reason, 90)
+    assert day.until(lambda: "has control" in notices(day) and not day.home.alarm.reason, 90)
 
 
 def test_a_long_silence_is_asked_about_and_tells_the_carer_gently_at_first(days, calibrated):

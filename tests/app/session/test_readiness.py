@@ -1,14 +1,17 @@
+from contextlib import closing
 from dataclasses import replace
 from datetime import datetime, timedelta
 from threading import Event
 
 import pytest
 
+from beckon.clock import SteppedClock
 from beckon.engine import events as ev
 from beckon.engine.home.forecast import AbandonedError
 from beckon.engine.home.task import HomeTask
 from beckon.errors import BeckonError
 from beckon.household.numbers import can_be_dialled, require_diallable
+from beckon.household.outputs import OutputManager
 from beckon.household.plan import Plan, routes_of
 from beckon.records.presets import following, load_preset
 from beckon.records.profile import (
@@ -22,13 +25,16 @@ from beckon.records.profile import (
     Person,
     Profile,
 )
-from beckon.session.connection import Attempted, CarerNotice, Settled
+from beckon.session.connection import Attempted, CarerNotice, Connection, Settled
 from beckon.session.daily_start import patient_of_this_computer
+from beckon.session.home import HomeSession
 from beckon.session.notices import Notices, Weight
 from beckon.session.readiness import Present, Severity, forecast_to_keep, judge, spoilt
 from beckon.settings import Choice
 from beckon.signals.montage import Placement
 from beckon_plugins.outputs.phone.numbers import SIP_ADDRESS, clean_number
+from day import Phone
+from made_up import of_kind
 
 NOW = datetime.now().astimezone()
 BEN = Person(name="Ben", number="07700 900001")
@@ -70,6 +76,24 @@ def test_each_thing_that_stands_in_the_way_goes_once_it_is_mended():
     slower = Choice(name="switch-scan", settings={"trigger": "switch", "dwell_s": 10})
     profile = SWITCHER.changed(control=SWITCHER.control.changed(paradigm=slower))
     assert not judge(profile, [], state, NOW).may_be_left  # the forecast was for another pace
+
+
+def test_a_check_that_is_passed_lets_the_carer_leave_only_after_a_drill(store):
+    clock, told = SteppedClock(), []
+    with closing(HomeSession(store, Connection(store.sessions, clock))) as home:
+        home.choose(store.add_patient(SWITCHER))
+        home.household = OutputManager({"line": Phone(clock)}, SWITCHER, clock, False)
+        home.connection.listeners.append(told.append)
+        clock.now += 1
+        home.step()
+        drill = Drill(when=NOW, by="Ben", by_phone=True, routes=routes_of(SWITCHER))
+        for state in (PatientState(), PatientState(drill=drill)):
+            home.state = state
+            home.connection.announce(ev.ControlChecked(True))
+    assert [each.words for each in of_kind(CarerNotice, told)] == [
+        "The patient has control, but must not be left alone.",
+        "The patient has control. You can leave.",
+    ]
 
 
 def test_only_what_home_mode_runs_on_is_in_use_and_judged(judged, calibrated):

@@ -43,7 +43,9 @@ class ControlForm(QWidget):
             tr("What the patient does"),
             [(tr(load_preset(name).title), name) for name in preset_names()],
         )
-        self.preset.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.preset.setSizeAdjustPolicy(
+            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
+        )
         self.preset.view().setMinimumWidth(self.preset.view().sizeHintForColumn(0) + 24)
         self._about = label(role="muted", wrap=True)
         boards = beckon_resources.names("boards")
