@@ -4,6 +4,7 @@ import hashlib
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from threading import Event
+from typing import Any
 
 from beckon import __version__
 from beckon.boards.board import BoardSet
@@ -101,7 +102,7 @@ def subject_of(profile: Profile, way: InForce) -> Subject | None:
             return None
     choice = way.control.paradigm.changed(settings=paradigm.settings.model_dump(mode="json"))
     stopping = way.control.stopping.changed(caution=profile.control.stopping.caution)
-    bulk = {"picture": True, "action": {"recording"}}
+    bulk: Any = {"picture": True, "action": {"recording"}}
     boards = boards_for(profile, way.control)
     return Subject(
         boards.model_dump_json(exclude={"boards": {"__all__": {"keys": {"__all__": bulk}}}}),

@@ -202,9 +202,8 @@ class MovementForecaster(Forecaster):
         return HomeTask(self._boards, paradigm, self._stopping, self._rng)
 
     def _items(self) -> list[int]:
-        return (
-            np.linspace(0, len(self._boards.home.keys) - 1, TRIES // 2).round().astype(int).tolist()
-        )
+        places = np.linspace(0, len(self._boards.home.keys) - 1, TRIES // 2)
+        return [round(place) for place in places.tolist()]
 
     def _play(
         self, task: HomeTask, wants: Callable[[Scene], int | None], longest_s: float
