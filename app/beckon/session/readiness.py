@@ -277,15 +277,16 @@ class _Judge:
         yield from self._flashes(way)
 
     def _unsuited(self, calibrations: Sequence[Calibration]) -> Finding | None:
-        if calibrations and self._profile.equipment.switch_only:
-            words = tr("This way of control needs an amplifier, and none is chosen.")
-            return Finding(
-                "device/none", Severity.STOPS, words, tr("Choose the device"), Place.CONNECT
-            )
         try:
             for header in map(workflow.header_of, calibrations):
                 if self._source:
                     workflow.require_same_source(header, self._source)
+                if self._profile.equipment.switch_only:
+                    words = tr("This way of control needs an amplifier, and none is chosen.")
+                    remedy = tr("Choose the device")
+                    return Finding(
+                        "calibration/unsuited", Severity.STOPS, words, remedy, Place.CONNECT
+                    )
                 if missing := self._missing_sites(header):
                     words = tr(
                         "The calibration needs {sites}, which the montage lacks. Put that back, or "

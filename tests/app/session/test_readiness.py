@@ -82,6 +82,7 @@ def test_a_check_that_is_passed_lets_the_carer_leave_only_after_a_drill(store):
     clock, told = SteppedClock(), []
     with closing(HomeSession(store, Connection(store.sessions, clock))) as home:
         home.choose(store.add_patient(SWITCHER))
+        home.household.close()
         home.household = OutputManager({"line": Phone(clock)}, SWITCHER, clock, False)
         home.connection.listeners.append(told.append)
         clock.now += 1
@@ -126,7 +127,7 @@ def test_other_changes_that_spoil_it_are_named_and_harmless_ones_are_not(judged)
         "calibration/look": {"look": Look(theme="black-on-white")},
         "calibration/none": {"seizures": "seizures"},
         "calibration/waiting": {"control": load_preset("winks").control},
-        "device/none": {"equipment": Equipment(device=SWITCH_ONLY)},
+        "calibration/unsuited": {"equipment": Equipment(device=SWITCH_ONLY)},
     }
     for name, values in changes.items():
         assert [each.name for each in spoilt(judged(), judged(**values))] == [name]
