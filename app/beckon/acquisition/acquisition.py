@@ -10,6 +10,7 @@ from beckon.acquisition.dispatcher import Dispatcher
 from beckon.acquisition.early_stopping import EarlyStopping
 from beckon.acquisition.link import DeviceLink
 from beckon.acquisition.recorded_session import RecordedSession
+from beckon.boards.board import Key
 from beckon.boards.frames import Scene
 from beckon.clock import Clock
 from beckon.contracts.device import SimulatedDevice
@@ -32,11 +33,12 @@ from beckon.records.events_table import Row
 from beckon.records.profile import Control
 from beckon.records.sessions import Sessions
 from beckon.records.sidecar import ContactReading, Sidecar
+from beckon.records.store import Calibration
 from beckon.signals.montage import Placement
 from beckon.signals.quality import Health, HealthWatch
 from beckon.signals.recording import Flash
 from beckon.signals.stream import Chunk, Source
-from beckon_resources import tr
+from beckon_resources import for_patient, tr
 
 STALE_S = 0.6
 UNFIT_TO_DRIVE = (Health.FLAT, Health.RAILED, Health.MAINS)
@@ -79,6 +81,7 @@ class Acquisition:
             self._watch = HealthWatch(self.link.stream)  # without the test tone in its window
             self.link.end_contact_check()
 
+    @for_patient()
     def begin(
         self,
         kind: str,
@@ -88,6 +91,8 @@ class Acquisition:
         recorded_flashes: Sequence[Flash] = (),
         early_stopping: EarlyStopping | None = None,
         control: Control | None = None,
+        calibrations: Sequence[Calibration] = (),
+        keys: Sequence[Key] = (),
     ) -> None:
         self._refuse_if_running()
         self.check_contacts(False)
@@ -99,6 +104,7 @@ class Acquisition:
         sidecar = Sidecar.describing(kind, link.stream, source, self._contacts).changed(
             device=link.device.title, set_up_s=round(self._set_up_s, 1), control=control
         )
+        sidecar = sidecar.changed(calibrations={c.kind: c.created for c in calibrations})
         session, recorder = self._sessions.begin(patient_id, link.stream, sidecar, self.threaded)
         dispatcher = Dispatcher(household or OutputManager(), source, self.threaded)
         self.running = RecordedSession(
@@ -110,6 +116,7 @@ class Acquisition:
             link.count,
             link.stream.rate_hz,
             early_stopping,
+            keys,
         )
         self._note_health()
         self._emit([SessionBegan(session), *self.running.follow(opening)])

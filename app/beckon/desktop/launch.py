@@ -47,6 +47,7 @@ def open_workstation(store: Store) -> None:
             started_for.append(patient_id)
 
     window.workspace.hand_over = hand_over
+    window.resume()
     offer_start(window)
     _run(app, window)
     for patient_id in started_for[:1]:

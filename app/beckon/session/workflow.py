@@ -43,7 +43,7 @@ from beckon.records.store import Calibration, Patient, Store
 from beckon.registry import METHODS, PARADIGMS
 from beckon.signals.recording import Recording
 from beckon.signals.stream import Source, Stream
-from beckon_resources import tr
+from beckon_resources import for_reader, tr
 
 ASSESSED_KEYS = 12
 
@@ -60,7 +60,8 @@ class InForce:
 
 def boards_for(profile: Profile, control: Control) -> BoardSet:
     contacts = [(person.name, person.number) for person in profile.contacts]
-    return (profile.home.boards or load_boards(control.board)).with_contacts(contacts)
+    with for_reader(profile.language):
+        return (profile.home.boards or load_boards(control.board)).with_contacts(contacts)
 
 
 def header_of(calibration: Calibration) -> ModelHeader:
@@ -193,7 +194,12 @@ def start_assessment(
     cues.insert(ASSESSED_KEYS // 2, None)
     task = AssessmentTask(paradigm.arrange(home, home), paradigm, control.stopping, cues, rng)
     acquisition.begin(
-        "assessment", patient.id, Engine(task, acquisition.link.stream, models), control=control
+        "assessment",
+        patient.id,
+        Engine(task, acquisition.link.stream, models),
+        control=control,
+        calibrations=in_force(patient.profile, calibrations).calibrations,
+        keys=home.keys,
     )
 
 
@@ -228,6 +234,8 @@ def start_home(
         Engine(task, acquisition.link.stream, models, extra),
         household,
         control=control,
+        calibrations=in_force(patient.profile, calibrations).calibrations,
+        keys=boards.keys,
     )
 
 
@@ -261,7 +269,8 @@ def calibration_task(
         rests = lengths.rests if METHODS.load(control.method(kind).name).learns_idle else 0
         board = paradigm.arrange(cueing.board, cueing.board)
         cueing = Cueing(board, viewing, cueing.rng, paradigm, lengths.cues, rests)
-    return CuedTask(cueing.board, calibration_kinds()[kind].plan(cueing))
+    with for_reader(profile.language):
+        return CuedTask(cueing.board, calibration_kinds()[kind].plan(cueing))
 
 
 def check_task(profile: Profile, calibration: Calibration, seed: int | None = None) -> CuedTask:
@@ -318,7 +327,11 @@ def start_check(
     else:
         task = check_task(patient.profile, calibration, seed)
         acquisition.begin(
-            "check", patient.id, Engine(task, acquisition.link.stream), control=calibration.control
+            "check",
+            patient.id,
+            Engine(task, acquisition.link.stream),
+            control=calibration.control,
+            calibrations=[calibration],
         )
 
 

@@ -44,7 +44,11 @@ def test_a_p300_patient_who_is_all_there_after_a_restart(launch, tmp_path):
 
     user = launch(tmp_path)
     user.choose_patient(0)
-    assert user.page("sessions").table.rowCount() == 2
+    sessions = user.page("sessions").table
+    kinds = [sessions.text(row, 2) for row in range(sessions.rowCount())]
+    assert kinds == ["Home mode", "Calibration"]
+    wait_until(lambda: sessions.text(1, 6).startswith("Attention (P300): "))
+    assert sessions.text(0, 6).startswith("Actions done")
     assert user.page("calibrate").history.text(0, 3) == "In use, SIMULATED"
     user.connect()
     role = user.page("connect").inputs["Pz"][1]

@@ -58,6 +58,7 @@ class IconField(QLineEdit):
         if not self.completer():  # thousands of names, so not before they are wanted
             completer = QCompleter(sorted(self._names), self)
             popup = QListView(uniformItemSizes=True)
+            popup.setObjectName("popup")
             completer.setPopup(popup)
             popup.setItemDelegate(_WithIcon(popup))
             completer.setFilterMode(Qt.MatchFlag.MatchContains)

@@ -1,11 +1,13 @@
-"""The data folder's settings: its language, and how long home sessions' signal is kept."""
+"""The data folder's settings: its language, its clinic, and how long signal is kept."""
 
-from PySide6.QtWidgets import QCheckBox, QSpinBox, QWidget
+from PySide6.QtWidgets import QCheckBox, QLineEdit, QSpinBox, QWidget
 
 from beckon.desktop.workspace import Workspace
 from beckon.records.location import LANGUAGE
+from beckon.records.profile import MAX_NAME
 from beckon.records.retention import MAX_DAYS, SETTING, retention_days
-from beckon_resources import ENGLISH, language, languages, tr
+from beckon.reports.identity import CLINIC
+from beckon_resources import ENGLISH, language, languages, tr, trn
 from beckon_widgets.parts import (
     STRETCH,
     button,
@@ -23,7 +25,7 @@ SUGGESTED_DAYS = 90
 
 
 class LanguageForm(QWidget):
-    """The language of this data folder."""
+    """The clinician's language, which is also that of any patient who has none."""
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
@@ -31,7 +33,10 @@ class LanguageForm(QWidget):
         self.box = combo(tr("Language"), [(name, code) for code, name in languages().items()])
         choose(self.box, workspace.store.setting(LANGUAGE) or ENGLISH)
         self.box.activated.connect(self._save)
-        about = tr("A change applies from the next start. Boards that were saved keep their words.")
+        about = tr(
+            "For these pages and the reports, from the next start. Each patient can have a "
+            "language of their own, under Patients."
+        )
         self.state = label(about, "muted", wrap=True)
         self.setLayout(column(card(tr("Language"), row(self.box, (self.state, 1)))))
 
@@ -44,6 +49,21 @@ class LanguageForm(QWidget):
                 workspace.noticed.emit(Level.GOOD, words)
 
         workspace.disk.run(lambda: workspace.store.set_setting(LANGUAGE, code), saved)
+
+
+class ClinicForm(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self.name = QLineEdit(workspace.store.setting(CLINIC) or "", maxLength=MAX_NAME)
+        self.name.setAccessibleName(tr("Clinic"))
+        self.name.editingFinished.connect(self._save)
+        about = label(tr("Its name goes on every PDF report that is not de-identified."), "muted")
+        self.setLayout(column(card(tr("Clinic"), self.name, about)))
+
+    def _save(self) -> None:
+        store, name = self._workspace.store, self.name.text().strip()
+        self._workspace.disk.run(lambda: store.set_setting(CLINIC, name))
 
 
 class RetentionForm(QWidget):
@@ -78,7 +98,11 @@ class RetentionForm(QWidget):
     def _refresh(self) -> None:
         self.days.setEnabled(self.deleting.isChecked())
         self.save_button.setEnabled(self._chosen() != self._saved)
-        words = tr("Once a day, signal older than {days} days is deleted.")
+        words = trn(
+            "Once a day, signal older than {days} day is deleted.",
+            "Once a day, signal older than {days} days is deleted.",
+            self._saved,
+        )
         self.state.setText(
             words.format(days=self._saved) if self._saved else tr("Everything is kept.")
         )

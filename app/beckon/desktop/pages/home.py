@@ -6,6 +6,7 @@ from beckon.desktop.forms.monitor_picker import MonitorPicker
 from beckon.desktop.forms.patients_words import PatientsWords
 from beckon.desktop.pages.page import Need, Page
 from beckon.desktop.patient.window import LEAVE_CHORD
+from beckon.desktop.review.assessment import Assessment
 from beckon.desktop.workspace import Workspace
 from beckon.session import workflow
 from beckon.session.readiness import Place, Readiness, Severity
@@ -28,7 +29,9 @@ class HomePage(Page):
             workspace.presenter.mirror(kind, self.monitor.board)
         self.screen_picker = MonitorPicker(workspace)
         self.start_button = button(tr("Start home mode"), workspace.home.start, "primary")
-        self.assess_button = button(tr("Assess"), workspace.home.start_assessment)
+        self.assessment = Assessment(workspace, self.monitor)
+        self.assessment.moved.connect(self._update)
+        self.assess_button = button(tr("Assess"), self.assessment.instruct)
         self.assess_button.setToolTip(tr("A copy task of about four minutes, for the report."))
         self.pause_button = button("", self._pause_or_resume)
         self.check_button = button(tr("Check control"), self._check_control)
@@ -44,7 +47,12 @@ class HomePage(Page):
         self.footnote = label(role="muted", wrap=True)
         self.set_content(
             column(
-                self.warning, self.words, self.unlock, (self.monitor, 1), self.footnote, spacing=8
+                self.warning,
+                self.words,
+                self.unlock,
+                (self.assessment, 1),
+                self.footnote,
+                spacing=8,
             ),
             self.screen_picker,
             self.assess_button,
@@ -87,7 +95,7 @@ class HomePage(Page):
         running = self.connection.selecting or self.workspace.home.watchdog.keeping
         paused = self.connection.paused
         for control in (self.screen_picker, self.assess_button, self.start_button):
-            control.setVisible(not running)
+            control.setVisible(not (running or self.assessment.in_front))
         for control in (self.pause_button, self.stop_button):
             control.setVisible(running)
         self.check_button.setVisible(self.connection.running("home"))

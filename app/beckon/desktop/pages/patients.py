@@ -64,7 +64,7 @@ class PatientsPage(Page):
         self._roster = card("", self.search, self._nobody, (self.list, 1), self.show_archived)
         self._roster.setFixedWidth(300)
 
-        self.form, self.problem, self.standing = ProfileForm(), Banner(), StatusLabel()
+        self.form, self.problem, self.standing = ProfileForm(workspace), Banner(), StatusLabel()
         self.look, self.tabs = LookForm(), QTabWidget()
         self.overview, self.details = Overview(workspace), scrolling(column(self.form))
         self.tabs.addTab(scrolling(column(self.overview)), tr("Overview"))

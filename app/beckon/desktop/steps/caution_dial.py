@@ -107,4 +107,5 @@ class CautionDial(QFrame):
             and (subject := subject_of_calibration(patient.profile, calibration))
         ):
             self._workspace.forecasting.ask((self, "home"), subject.home, show)
-            self._workspace.forecasting.ask((self, "spelling"), subject.spelling, add)
+            if calibration.usable:
+                self._workspace.forecasting.ask((self, "spelling"), subject.spelling, add)

@@ -3,12 +3,11 @@
 from functools import partial
 from importlib.resources import files
 
-from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtCore import QByteArray, QSize, Qt, Signal
 from PySide6.QtGui import QCloseEvent, QIcon, QKeySequence, QShortcut
 from PySide6.QtWidgets import (
     QApplication,
     QFrame,
-    QMessageBox,
     QPushButton,
     QStackedWidget,
     QWidget,
@@ -26,7 +25,9 @@ from beckon.desktop.pages.page import Page
 from beckon.desktop.pages.patients import PatientsPage
 from beckon.desktop.pages.sessions import SessionsPage
 from beckon.desktop.pages.settings import SettingsPage
+from beckon.desktop.windows.about import AboutWindow
 from beckon.desktop.windows.header import Header
+from beckon.desktop.windows.manual import CARERS_GUIDE, GUIDE, ManualWindow, section_for
 from beckon.desktop.windows.notices import NoticeBoard
 from beckon.desktop.workspace import Workspace
 from beckon.engine.events import SessionBegan
@@ -34,6 +35,7 @@ from beckon.records.store import Store
 from beckon.session.alarm import AlarmChanged
 from beckon.session.watchdog import BetweenSessions
 from beckon_resources import tr
+from beckon_widgets.message_box import ask
 from beckon_widgets.parts import STRETCH, button, column, label, row
 from beckon_widgets.status import Banner
 from beckon_widgets.theme import Level, apply_theme
@@ -50,6 +52,7 @@ PAGES: dict[str, type[Page]] = {
     "settings": SettingsPage,
 }
 CARERS_PAGES = ("electrodes", "home")
+GEOMETRY, LAST_PATIENT = "window", "last_patient"  # the settings' names
 
 
 class MainWindow(QWidget):
@@ -60,6 +63,12 @@ class MainWindow(QWidget):
         self.setWindowTitle("Beckon")
         self.setWindowIcon(QIcon(str(files("beckon_resources") / "beckon.svg")))
         self.workspace = workspace = Workspace(store, clock or RealTime(), self)
+        self.manual: ManualWindow | None = None
+        self.about: AboutWindow | None = None
+        self.manual_button = button(tr("Manual"), self._open_manual, "rail", "help-circle-outline")
+        self.manual_button.setToolTip("F1")
+        QShortcut(QKeySequence("F1"), self, self._open_manual)
+        self.about_button = button(tr("About"), self._open_about, "rail", "information-outline")
         self._dark = store.setting("theme") == "dark"
         self.theme_button = button("", self._switch_theme, "rail", "theme-light-dark")
         self._apply_theme()
@@ -97,6 +106,15 @@ class MainWindow(QWidget):
         self._current = "patients"
         self.go_to("patients")
         self.resize(QSize(1366, 740).boundedTo(self.screen().availableSize()))
+        self.restoreGeometry(QByteArray.fromHex((store.setting(GEOMETRY) or "").encode()))
+        workspace.patient_chosen.connect(self._remember_patient)
+
+    def resume(self) -> None:
+        """Choose the patient who was chosen last, unless they have been archived or erased."""
+        last = self.workspace.store.setting(LAST_PATIENT)
+        for patient in self.workspace.patients.values():
+            if str(patient.id) == last and not (patient.archived or self.workspace.patient):
+                self.workspace.choose(patient.id)
 
     def go_to(self, name: str) -> None:
         if name == self._current or self.pages[self._current].may_leave():
@@ -115,13 +133,37 @@ class MainWindow(QWidget):
     def closeEvent(self, event: QCloseEvent) -> None:
         if self._closed:
             return
-        if event.spontaneous() and not self._may_close():
+        if event.spontaneous() and (loss := self._loss_by_quitting()):
             event.ignore()
+            ask(self, tr("Quit Beckon?"), loss, {tr("Quit"): self.close}, tr("Keep it open"))
             return
         self._closed = True
         self.closing.emit()
         self.pages[self._current].may_leave()  # keeps any edit that can be kept
+        self._remember(GEOMETRY, self.saveGeometry().toHex().toStdString())
+        for window in filter(None, (self.manual, self.about)):
+            window.close()
         self.workspace.close()
+
+    def _remember(self, setting: str, value: str) -> None:
+        self.workspace.disk.run(lambda: self.workspace.store.set_setting(setting, value))
+
+    def _remember_patient(self) -> None:
+        patient = self.workspace.patient
+        self._remember(LAST_PATIENT, str(patient.id) if patient else "")
+
+    def _open_manual(self) -> None:
+        """Somebody who has not given the PIN is a carer, and gets the carer's guide."""
+        self.manual = self.manual or ManualWindow(self)
+        if self.workspace.pin.is_set and not self._admitted:
+            self.manual.open_at(CARERS_GUIDE)
+        else:
+            self.manual.open_at(GUIDE, section_for(self.pages[self._current].title))
+
+    def _open_about(self) -> None:
+        self.about = self.about or AboutWindow(self, self.workspace.searches)
+        self.about.showNormal()
+        self.about.activateWindow()
 
     def _admit(self) -> None:
         self._admitted = True
@@ -136,18 +178,12 @@ class MainWindow(QWidget):
             self._admitted = not self.workspace.pin.is_set  # the clinician may now walk away
             self.go_to(self._current)
 
-    def _may_close(self) -> bool:
+    def _loss_by_quitting(self) -> str:
         if self.workspace.connection.session:
-            question = tr("A session is running, and the patient will lose their screen. Quit?")
-        elif not self.pages[self._current].may_leave():
-            question = tr("Some changes cannot be saved as they are. Quit without them?")
-        else:
-            return True
-        answers = QMessageBox.StandardButton
-        answer = QMessageBox.question(
-            self, "Beckon", question, answers.Yes | answers.No, answers.No
-        )
-        return answer == answers.Yes
+            return tr("A session is running, and the patient will lose their screen.")
+        if not self.pages[self._current].may_leave():
+            return tr("Some changes cannot be saved as they are, and will be lost.")
+        return ""
 
     def _build_rail(self) -> QFrame:
         for number, (name, page) in enumerate(self.pages.items(), start=1):
@@ -159,7 +195,8 @@ class MainWindow(QWidget):
             self.rail[name] = entry
         name_plate = label("Beckon", "title")
         name_plate.setContentsMargins(12, 2, 0, 14)
-        layout = column(name_plate, *self.rail.values(), STRETCH, self.theme_button, spacing=2)
+        extras = (self.manual_button, self.about_button, self.theme_button)
+        layout = column(name_plate, *self.rail.values(), STRETCH, *extras, spacing=2)
         layout.setContentsMargins(8, 8, 8, 8)
         rail = QFrame()
         rail.setObjectName("rail")
@@ -169,8 +206,7 @@ class MainWindow(QWidget):
 
     def _switch_theme(self) -> None:
         self._dark = not self._dark
-        name = self._apply_theme()
-        self.workspace.disk.run(lambda: self.workspace.store.set_setting("theme", name))
+        self._remember("theme", self._apply_theme())
 
     def _apply_theme(self) -> str:
         name, app = "dark" if self._dark else "light", QApplication.instance()
