@@ -92,6 +92,13 @@ class Composed:
 
 
 @dataclass(frozen=True)
+class SharingChosen:
+    """The patient has answered whether carers may read what they spell."""
+
+    shares: bool
+
+
+@dataclass(frozen=True)
 class ControlChecked:
     passed: bool
 
@@ -274,6 +281,7 @@ Event = (
     | Slept
     | Said
     | Composed
+    | SharingChosen
     | ControlChecked
     | SosUnconfirmed
     | SignalJudged

@@ -16,7 +16,7 @@ from beckon.errors import BeckonError
 from beckon.household.help_call import Cause, Ending
 from beckon.household.outputs import OutputManager
 from beckon.household.plan import Plan, routes_of, sos_plan
-from beckon.records.profile import DirectCall, Drill, LockTries, PatientState
+from beckon.records.profile import Check, DirectCall, Drill, KeptForecast, LockTries, PatientState
 from beckon.records.store import Calibration, Patient, Store
 from beckon.session import workflow
 from beckon.session.alarm import Alarm
@@ -29,6 +29,7 @@ from beckon.session.foresight import Foresight
 from beckon.session.help_record import HelpRecord
 from beckon.session.news import NewsDesk
 from beckon.session.presence import PresenceReport
+from beckon.session.readiness import Present, judge
 from beckon.session.watchdog import RESTART_S, SessionWatchdog
 from beckon.signals.stream import Source
 from beckon.supervision import Heartbeat
@@ -60,7 +61,7 @@ class HomeSession:
         self.state = PatientState()
         self.household = OutputManager(clock=self.clock, threaded=connection.threaded)
         self.watchdog, self.alarm = SessionWatchdog(connection, self._restart), Alarm(connection)
-        self.check_in, self._direct_call = CheckIn(connection), DirectCallWatch()
+        self.check_in, self._direct_call = CheckIn(connection, self.note_check), DirectCallWatch()
         self._presence, self._record = PresenceReport(connection), HelpRecord(store, connection)
         self._foresight, self._news = Foresight(connection), NewsDesk(connection)
         self._auto_answer = AutoAnswer(connection)
@@ -161,6 +162,20 @@ class HomeSession:
         return sos_plan(
             self.patient.profile, appliances, self.state.drill, self.clock.wall(), practising
         )
+
+    def note_check(self, passed: bool) -> bool:
+        """Gives whether the patient may now be left alone."""
+        if not (self.patient and (way := self.in_force())):
+            return False
+        now = self.clock.wall().astimezone()
+        self._remember(check=Check(when=now, paradigm=way.control.paradigm.name, passed=passed))
+        present = Present(self.connection.device, self.plan(), viewing=self.viewing())
+        return not judge(
+            self.patient.profile, self.calibrations, self.state, now, present
+        ).why_stay()
+
+    def note_forecast(self, forecast: KeptForecast) -> None:
+        self._remember(forecast=forecast)
 
     def unlock_chair(self) -> None:
         self._remember(lock=self.state.lock.changed(misses=0))
@@ -323,7 +338,7 @@ class HomeSession:
         words = tr("The second way to call is not working")
         self.connection.tell_patient("direct", "" if working else words)
         if not working:
-            self.connection.announce(CarerNotice(words))
+            self.connection.announce(CarerNotice(words, topic="direct"))
 
     def _restart(self) -> None:
         if self.patient:
@@ -391,6 +406,8 @@ class HomeSession:
             case ev.Said(words, sentences, phrases):
                 self._remember(words=words, sentences=sentences, phrases=phrases)
                 self.household.voice.prepare(phrases)
+            case ev.SharingChosen(shares):
+                self._remember(shares_words=shares)
             case ev.LockTried(opened):
                 self._remember(lock=self.state.lock.after(opened))
             case ev.LockEnrolled(_, tries):

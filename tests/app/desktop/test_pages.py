@@ -26,6 +26,7 @@ def test_patients_are_searched_archived_and_restored(newcomer):
     page = newcomer.page("patients")
     type_into(page.search, "TEST")
     assert [page.list.item(0).text().splitlines()[0], page.list.count()] == ["Test patient", 1]
+    wait_until(lambda: "Not ready" in page.list.item(0).text())
     page.search.clear()
     click(page.archive_button)
     assert (page.list.count(), newcomer.workspace.patient) == (1, None)
@@ -43,6 +44,9 @@ def test_an_edit_is_kept_on_leaving_and_a_bad_one_is_explained(newcomer):
     newcomer.page("connect")
     assert page.isVisible()
     assert "phone number" in page.problem.text()
+    type_into(number, "1")
+    newcomer.page("connect")
+    assert "No phone can dial Carer's number" in page.problem.text()
     type_into(number, "0123")
     assert newcomer.page("connect").isVisible()
     assert stored_profiles(newcomer)[0].contacts[0].number == "0123"

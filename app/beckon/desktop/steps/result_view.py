@@ -74,9 +74,8 @@ class ResultView(QWidget):
             partial(self._mark_unfinished, calibration),
             lambda _: None,  # its recording may be damaged, which does not harm the model
         )
-        state = (
-            tr("Saved {date}, in use.") if calibration.in_use else tr("Saved {date}, not in use.")
-        )
+        used = calibration.id in self.workspace.readiness().uses
+        state = tr("Saved {date}, in use.") if used else tr("Saved {date}, not in use.")
         self._saved.setText(
             f"{state.format(date=when(calibration.created))} {source_badge(calibration.source)}"
         )
