@@ -171,7 +171,7 @@ class _AdaptiveTrial(Trial):
     ) -> None:
         keys, self._baseline, self._scores = len(board.keys), baseline, list[float]()
         self._planner = _Planner(board, timing, baseline.separation, rng)
-        longest_s = timing.longest_s * math.sqrt(max(keys / USUAL_KEYS, 1))
+        longest_s = timing.longest_s * math.sqrt(keys / USUAL_KEYS)
         self._to_plan = round(longest_s / self._planner.interval_s)
         credit = IDLE_CREDIT / 2 if stopping.after_silence else IDLE_CREDIT
         self._tally = Tally(keys, self._to_plan, stopping, credit)
