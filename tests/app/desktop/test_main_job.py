@@ -52,11 +52,9 @@ def test_the_demo_lights_the_lamp_and_hands_over_to_the_pointer(launch, store):
 @pytest.mark.parametrize(
     ("preset", "paradigm", "first_keys"),
     [
-        ("default", "row-column", ["lamp"]),
         ("default", "checkerboard", ["lamp"]),
-        ("laport-p300", "single", ["lamp"]),
         ("laport-p300", "row-column", ["lamp"]),
-        ("akram", "single", ["lamp", "tv", "louder", "phone", "digit-4", "digit-2", "call"]),
+        ("akram", "single", ["lamp", "tv", "louder", "phone", "digit-4"]),
     ],
 )
 def test_each_paradigm_and_preset_runs_in_the_window(

@@ -39,7 +39,7 @@ def test_a_flash_is_stamped_when_it_is_presented_not_when_it_was_due(returning, 
     def slowly(picture, at_once):
         time.sleep(0.1 if picture.lit and len(shown_at) == 5 else 0)
         present(picture, at_once)
-        shown_at.extend([clock()] * len(picture.lit))
+        shown_at.extend([clock()] * bool(picture.lit))
 
     monkeypatch.setattr(window, "present", slowly)
     returning.start_home()

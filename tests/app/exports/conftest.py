@@ -30,8 +30,9 @@ def record():
         recorder.add(Chunk(0, np.arange(1500.0).reshape(3, 500), np.zeros(500, bool)))
         recorder.add(Row(0.1, 0.1, "flash", 0, (3, 4)))
         recorder.add(Row(0.5, 0, "selection", 0, (3,), key="letter-q"))
+        label = "Barnaby" if patient_id == 1 else "Lamp"  # only the first patient knows him
         recorder.add(
-            Row(1.0, 0, "action", 1, (2,), key="bedside-lamp", outcome="done", label="Barnaby")
+            Row(1.0, 0, "action", 1, (2,), key="bedside-lamp", outcome="done", label=label)
         )
         recorder.add(Row(1.5, 0, "sleep"))
         return store.sessions.end(begun, recorder) if end else (begun, recorder)

@@ -165,8 +165,10 @@ class Composer:
 
     def to_store(self) -> list[Event]:
         """Once, after each change to what has been learnt or saved."""
-        unsaved, self._unsaved, predictor = self._unsaved, False, self.suggestions.predictor
-        return [Said(predictor.words, tuple(predictor.sentences), self._phrases)] if unsaved else []
+        if not self._unsaved:
+            return []
+        self._unsaved, sentences = False, tuple(self.suggestions.predictor.sentences)
+        return [Said(self.suggestions.learnt_words(), sentences, self._phrases)]
 
     def _write(self, text: str) -> Outcome | None:
         if len(text) > MAX_CHARACTERS:

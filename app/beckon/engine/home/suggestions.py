@@ -14,10 +14,14 @@ class Suggestions:
     """`names` are of the people whom the patient knows."""
 
     def __init__(self, state: PatientState, names: Sequence[str] = ()) -> None:
-        known = {word: 1 for name in names for word in name.split()}
-        self.predictor = Predictor(known | state.words, state.sentences)
+        self._names = {w: 1 for name in names for w in name.split() if w not in state.words}
+        self.predictor = Predictor(self._names | state.words, state.sentences)
         self._hint: Continuations | None = None
         self._offered: dict[str, Prediction] = {}  # by text, since the word was begun
+
+    def learnt_words(self) -> dict[str, int]:
+        """Without the names that were only given, which must go when a contact does."""
+        return {w: n for w, n in self.predictor.words.items() if self._names.get(w) != n}
 
     def foresee(self, hint: Continuations | None) -> None:
         """What the language model has said. Words that are on offer already stay as they are."""
