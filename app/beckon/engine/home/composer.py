@@ -204,7 +204,7 @@ class Composer:
             if self._room and place >= self._room:
                 return _failed(tr("No room. Say a phrase, then choose Forget."))
             self._keep((*self._phrases[:place], phrase, *self._phrases[place + 1 :]))
-        return Outcome(Status.DONE, tr("Saved"))
+        return Outcome(Status.DONE)
 
     def _forget(self) -> Outcome:
         if not (phrase := self._phrase_last_said):
