@@ -7,7 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from beckon.api import (
+    Action,
     Appliance,
+    Key,
     Outcome,
     Output,
     Phase,
@@ -63,6 +65,23 @@ def test_unlocking_asks_first_and_locking_does_not():
 def test_a_question_that_is_declined_or_left_does_nothing(asking, answer):
     puppet = Puppet().pick(*asking, *answer)
     assert (puppet.orders(), "yes" in puppet.keys) == ([], False)
+
+
+def test_an_outcome_stays_in_view_for_one_trial_but_not_that_of_a_call_for_help():
+    puppet = Puppet()
+    assert puppet.pick("lamp").scene.caption == "Lamp: Practice only"
+    assert puppet.pick(None).scene.caption == ""
+    assert puppet.pick("sos").scene.caption == ""  # the top line follows it as it goes
+
+
+def test_whatever_opens_a_door_asks_first_and_shutting_it_does_not():
+    line, puppet = with_line()
+    line.phone = Appliance("gate", "cover", "Closed", False, opens_door=True)
+    key = Key(id="gate", label="Gate", icon="", action=Action(output="line", target="gate"))
+    puppet.task.navigation.home = puppet.task.board.changed(keys=[key, *puppet.task.board.keys[1:]])
+    puppet.look()
+    assert puppet.pick("gate").scene.heading == "Gate: this opens a door. Go on?"
+    assert puppet.pick("yes", "gate").orders() == [("gate", "on"), ("gate", "off")]
 
 
 def test_a_question_outlasts_only_a_short_loss_of_signal():

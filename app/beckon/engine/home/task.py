@@ -65,7 +65,8 @@ class HomeTask(HomeTrials):
             self.navigation.open(key.opens)
         if key.is_urgent and not self.navigation.helping:  # whether or not it could be spoken
             self.navigation.ask(questions.after_urgent())
-        return [self._go_on(feedback_frame(report)), *self._changes()]
+        unfolding = key.action and key.action.target in (SOS.target, "phone")
+        return [self._go_on(feedback_frame(report), lasting=not unfolding), *self._changes()]
 
     def _selected(self, belief: Belief) -> list[ev.Event]:
         choice = ev.Selection(self._now, self._selection, asleep=self.navigation.asleep)

@@ -199,11 +199,12 @@ class HomeTrials(Task):
             self._stare.selected(self.board, int(np.argmax(self._belief.keys)))  # the gaze is there
         return self.proceed()
 
-    def _go_on(self, feedback: Frame, opens: str | None = None) -> ev.Show:
+    def _go_on(self, feedback: Frame, opens: str | None = None, lasting: bool = True) -> ev.Show:
+        """Unless the feedback's words could soon be untrue, they are `lasting`, as a caption."""
         if self.spoken and feedback.sound:
             feedback = replace(feedback, sound=None, say=feedback.text, seconds=FAILURE_S)
         scenes, label = self._stage.scenes([feedback]), self._label(feedback.marked)
-        self._stage.caption = "" if feedback.text == label else feedback.text
+        self._stage.caption = feedback.text if lasting and feedback.text != label else ""
         if opens:
             self.navigation.open(opens)
         if self._has_model and self._composer.text != self._was_text:
