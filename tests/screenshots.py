@@ -75,7 +75,7 @@ def tour(user, shoot):
     wait_until(lambda: step.result.methods.rows and not step.result.methods.busy.isVisible())
     shoot("calibrate-methods")
     step.result.tabs.setCurrentWidget(step.result.electrodes)
-    wait_until(lambda: "nearly as well" in step.result.electrodes.words.text())
+    wait_until(lambda: step.result.electrodes.rows and not step.result.electrodes.busy.isVisible())
     shoot("calibrate-electrodes")
     click(step.result.back_button)
     shoot("calibrate-history")

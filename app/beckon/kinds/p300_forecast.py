@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from statistics import median_low
 
 import numpy as np
 from numpy.typing import NDArray
@@ -70,18 +71,19 @@ class Forecast:
 
     def accuracy_curve(self) -> AccuracyCurve:
         blocks = self._blocks or self._dealt_blocks()
-        right = defaultdict(list)
+        # One size for all, since groups that follow no rounds tell keys apart sooner or later.
+        right, size = defaultdict(list), int(median_low(block.round_size for block in blocks))
         for block in blocks:
-            rounds = len(block.scores) // block.round_size
-            gains = (block.scores[:, None] * block.lit)[: rounds * block.round_size]
-            by_round = gains.reshape(rounds, block.round_size, -1).sum(axis=1)
+            rounds = len(block.scores) // size
+            gains = (block.scores[:, None] * block.lit)[: rounds * size]
+            by_round = gains.reshape(rounds, size, block.lit.shape[1]).sum(axis=1)
             for first in range(rounds):  # starting from every round uses a short block fully
                 totals = np.roll(by_round, -first, axis=0).cumsum(axis=0)
                 best = totals == totals.max(axis=1, keepdims=True)
                 for done, share in enumerate(best[:, block.target] / best.sum(axis=1), start=1):
                     right[done].append(share)
         return AccuracyCurve(
-            seconds=tuple(self._seconds(done * blocks[0].round_size) for done in sorted(right)),
+            seconds=tuple(self._seconds(done * size) for done in sorted(right)),
             accuracy=tuple(float(np.mean(right[done])) for done in sorted(right)),
         )
 

@@ -26,7 +26,9 @@ from beckon.records.profile import PatientState
 from beckon.signals.recording import Flash
 from beckon_resources import tr
 
-SOS_TRIES, KEY_TRIES = 15, 6
+SOS_TRIES, KEY_TRIES = 15, 8
+ATTENTIVE = -0.1  # a flash's evidence that nobody attends, while somebody does; a modest real value
+NEIGHBOUR_SIZE = 0.1  # of the response, when a key beside the wanted one flashes
 SCORED_AFTER_S = 0.75  # a flash's epoch
 TARGET_SHARE = 0.2  # of the flashes in a calibration, at the most
 LONGEST_S = 180.0
@@ -154,12 +156,16 @@ class Forecaster:
             elif scenes:
                 scene = scenes.popleft()
                 if lit := scene.frame.lit:
-                    size = 0.0
-                    if wants(scene) in lit:
+                    wanted, cells = wants(scene), scene.board.cells()
+                    beside = wanted is not None and any(
+                        math.dist(cells[wanted], cells[item]) < 1.5 for item in lit
+                    )
+                    size = NEIGHBOUR_SIZE * beside
+                    if wanted in lit:
                         size, responded_at = float(recovered(now - responded_at)), now
                     score = self._rng.normal(self._d_prime**2 * (size - 0.5), self._d_prime)
                     flash = Flash(now, scene.frame.seconds, lit, scene.selection)
-                    scores.append(FlashScore(flash, now + SCORED_AFTER_S, score))
+                    scores.append(FlashScore(flash, now + SCORED_AFTER_S, score, ATTENTIVE))
                     events += task.shown(scene, now)
                 now += scene.frame.seconds
             else:
