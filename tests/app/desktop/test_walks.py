@@ -78,6 +78,7 @@ def test_a_blink_patient_whose_one_calibration_serves_every_way_by_blinks(launch
         page = user.page("calibrate")
         pick(page.control.paradigm.box, paradigm)
         wait_until(lambda page=page: "for SOS from sleep" in page.dial.meaning.text())
+        assert not page.dial.isVisible()  # its figures are not those of what the form shows
         assert user.workspace.readiness().forecast.key_s == pytest.approx(6, abs=3)
         user.events.clear()
         user.follow("Next: Home")

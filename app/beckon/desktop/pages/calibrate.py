@@ -99,15 +99,11 @@ class CalibratePage(Page):
             self._shown_for, self._edited = stored, False
             self.control.show_control(patient.profile.control)
         self.control.board.setEnabled(not (patient and patient.profile.home.boards))
-        selected, ready = self.history.currentRow(), self.workspace.readiness()
-        self.history.fill([_history_row(calibration, ready) for calibration in calibrations])
-        self.history.selectRow(max(selected, 0))
         self._no_history.setVisible(not calibrations)
         self.alone_button.setEnabled(self.connection.session is None)
-        self._enable_actions()
         self._draw_trail()
-        self.dial.show_in_force()
         self._draw_standing()
+        self._enable_actions()
 
     def _draw_standing(self) -> None:
         """What home mode runs on, with the form as it stands, and so which button leads on."""
@@ -118,6 +114,12 @@ class CalibratePage(Page):
             with suppress(BeckonError):  # it is reported when the form is left
                 control = self.control.control(profile.control)
                 ready = self.workspace.readiness_with(profile.changed(control=control))
+        selected = self.history.currentRow()
+        self.history.fill([_history_row(each, ready) for each in self.workspace.calibrations])
+        self.history.selectRow(max(selected, 0))
+        self.dial.show_in_force()
+        if ready.way != self.workspace.readiness().way:  # its figures are of the saved way
+            self.dial.hide()
         waiting = [each for each in ready.findings if each.name == "calibration/waiting"]
         impossible = bool(needs) and profile.equipment.switch_only
         if impossible:
