@@ -69,7 +69,7 @@ def measure(folder, page):
     connection.open(workspace.patient.profile.equipment)
     workspace.home.start()
     late, delays, planned, skipped, marks = [], [], [], [], []
-    home = connection.household.outputs["virtual-home"]
+    home = workspace.home.household.outputs["virtual-home"]
     connection.ask(lambda acquisition: time_commands(acquisition, home, delays))
     follow, take = workspace.presenter._player.play, workspace.presenter.presented
 
