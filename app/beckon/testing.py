@@ -44,7 +44,7 @@ from beckon.records.profile import Control
 from beckon.records.store import Store
 from beckon.registry import DEVICES
 from beckon.session import demo
-from beckon.session.workflow import training_from
+from beckon.session.calibrations import training_from
 
 __all__ = ["check_device", "check_method", "check_output", "check_paradigm", "simulated_training"]
 

@@ -13,7 +13,7 @@ import pytest
 from beckon.api import Appliance, Belief, Frame, Offer, Packet, Phase, Training, Trial
 from beckon.records.store import Store
 from beckon.registry import DEVICES, METHODS, OUTPUTS, PARADIGMS
-from beckon.session.workflow import training_from
+from beckon.session.calibrations import training_from
 from beckon.testing import check_device, check_method, check_output, check_paradigm
 from emulators.arduino import Arduino
 from emulators.baresip import need_baresip, patient_settings

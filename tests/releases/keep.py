@@ -19,6 +19,7 @@ from beckon.records.sessions import SessionNotes
 from beckon.records.store import Store
 from beckon.registry import DEVICES
 from beckon.session import demo, workflow
+from beckon.session.calibrations import keep_calibration
 from beckon.settings import Choice
 from beckon.signals.montage import Placement
 
@@ -48,9 +49,7 @@ def make_data(folder):
         with headless(device, store.sessions, others) as screen:
             workflow.start_calibration(screen.acquisition, kind, patient, seed=1)
             [ended] = [each for each in screen.session() if isinstance(each, SessionEnded)]
-        workflow.keep_calibration(
-            store, patient.id, kind, patient.profile.control, [ended.session.id]
-        )
+        keep_calibration(store, patient.id, kind, patient.profile.control, [ended.session.id])
     virtual = replace(patient, profile=patient.profile.changed(home=home.changed(outputs=[])))
     summary = demo.run_errands(store, virtual, lambda _: None)
     store.sessions.annotate(summary.session, SessionNotes(text="Made by the simulator", effort=3))

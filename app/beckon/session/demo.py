@@ -29,6 +29,7 @@ from beckon.records.store import Calibration, Patient, Store
 from beckon.registry import DEVICES
 from beckon.session import workflow
 from beckon.session.alarm import AlarmRaised
+from beckon.session.calibrations import keep_calibration
 from beckon.session.connection import Connection
 from beckon.session.home import HomeSession
 from beckon.settings import Choice
@@ -154,9 +155,7 @@ def calibrate(
     control, made = patient.profile.control, []
     for kind in workflow.paradigm_of(control).needs:
         session_ids = [record(store, patient, kind, simulator(patient, SEED), report=report)]
-        calibration, model = workflow.keep_calibration(
-            store, patient.id, kind, control, session_ids
-        )
+        calibration, model = keep_calibration(store, patient.id, kind, control, session_ids)
         # Even a poor one, since a demonstration of a weak method should show its weakness.
         store.use_calibration(calibration.id)
         made.append((replace(calibration, in_use=True), model))

@@ -1,4 +1,4 @@
-"""Starts each kind of session and keeps its calibrations, for the windows and the commands."""
+"""Starts each kind of session, for the windows and the commands."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -17,7 +17,6 @@ from beckon.boards.frames import Scene
 from beckon.boards.routes import require_safe
 from beckon.boards.shipped import load_boards
 from beckon.boards.viewing import Viewing
-from beckon.contracts.method import Training
 from beckon.contracts.paradigm import Paradigm
 from beckon.decoding.stopping import Stopping
 from beckon.engine.assessment import AssessmentTask
@@ -30,7 +29,7 @@ from beckon.engine.recorded import RecordedTask, recorded_board
 from beckon.engine.try_out import TryOutTask
 from beckon.errors import BeckonError
 from beckon.fitting.model import Model, ModelHeader, load_model
-from beckon.fitting.training import pick_channels, prepare, train
+from beckon.fitting.training import pick_channels
 from beckon.household.outputs import OutputManager
 from beckon.kinds import calibration_kinds, signal_of
 from beckon.kinds.gestures import GestureResult
@@ -39,7 +38,7 @@ from beckon.kinds.p300 import plan_cues
 from beckon.records.profile import Control, DirectCall, MentalLock, PatientState, Profile
 from beckon.records.reading import read_recording
 from beckon.records.sessions import Session
-from beckon.records.store import Calibration, Patient, Store
+from beckon.records.store import Calibration, Patient
 from beckon.registry import METHODS, PARADIGMS
 from beckon.signals.recording import Recording
 from beckon.signals.stream import Source, Stream
@@ -379,64 +378,3 @@ def judge_check(
     if session.source == Source.REPLAYED:
         return result, recorded_board(recording.flashes)
     return result, boards_for(profile, control).home
-
-
-def training_from(
-    store: Store,
-    kind: str,
-    control: Control,
-    session_ids: Sequence[int],
-    window_s: tuple[float, float] | None = None,
-) -> Training:
-    """From the files on disk, so that what is stored is known to be enough to fit again."""
-    recordings = [read_recording(store.sessions.get(each).recording) for each in session_ids]
-    sites = sites_for(kind, control, recordings[0].stream)
-    return prepare(signal_of(kind).name, recordings, sites, window_s)
-
-
-def keep_calibration(
-    store: Store, patient_id: int, kind: str, control: Control, session_ids: Sequence[int]
-) -> tuple[Calibration, Model]:
-    """Fit to these sessions, and store the result as a new calibration."""
-    model = train(training_from(store, kind, control, session_ids), control.method(kind))
-    return store.add_calibration(patient_id, kind, control, session_ids, model), model
-
-
-def move_window(
-    store: Store, calibration: Calibration, window_s: tuple[float, float]
-) -> tuple[Calibration, Model]:
-    control = calibration.control
-    training = training_from(store, "p300", control, calibration.session_ids, window_s)
-    model = train(training, control.method("p300"))
-    if calibration.usable and not model.header.result.usable:
-        raise BeckonError(tr("That window leaves no usable response, so it was not saved."))
-    return store.replace_model(calibration, model), model
-
-
-def pool_winks(
-    store: Store, patient: Patient, stream: Stream, source: Source
-) -> tuple[Calibration, Model]:
-    """Global mode: fit to the wink calibrations of other patients who have agreed to it."""
-    control = patient.profile.control
-    sites = set(sites_for("wink", control, stream))
-    session_ids: list[int] = []
-    for other in store.patients():
-        if other.id == patient.id or not other.profile.shares_winks:
-            continue
-        for each in store.calibrations(other.id):
-            # One that was itself pooled holds recordings that are not this person's to share.
-            if each.kind == "wink" and each.usable and store.is_own(other.id, each.session_ids):
-                header = load_model(each.model_path).header
-                alike = (header.source == Source.SIMULATED) == (source == Source.SIMULATED)
-                if alike and header.rate_hz == stream.rate_hz and sites <= set(header.channels):
-                    session_ids += each.session_ids
-                    break
-    if not session_ids:
-        raise BeckonError(
-            tr(
-                "Global mode has nothing to learn from: no other patient who has agreed to share "
-                "has a usable wink calibration with these electrodes and this sampling rate."
-            )
-        )
-    pooled = control.changed(sites=control.sites | {"wink": sorted(sites)})
-    return keep_calibration(store, patient.id, "wink", pooled, session_ids)

@@ -118,3 +118,13 @@ def test_rooms_have_icons_of_their_own(qapp):
     icons = list(map(room_icon, ["Main bedroom", "Cocina", "Bathroom", "Zen den", "书房"]))
     assert icons == ["bed", "stove", "shower", "alpha-z-box", "home-lightbulb"]
     assert {*icons, *_ROOM_ICONS.values()} <= qtawesome._instance().charmap["mdi6"].keys()
+
+
+def test_a_speller_of_six_columns_gains_the_seventh_once():
+    boards = bare_boards()
+    wide = boards.board("speller")
+    keys = [key for key, (_, column) in zip(wide.keys, wide.cells(), strict=True) if column < 6]
+    others = [b for b in boards.boards if b.id not in ("speller", "signs", "saved", "messages")]
+    made = generate(boards.changed(boards=[*others, wide.changed(columns=6, keys=keys)]), [])
+    assert (made.boards.board("speller").keys, problems(made.boards)) == (wide.keys, [])
+    assert (len(made.notes), generate(made.boards, []).notes) == (1, [])

@@ -16,6 +16,7 @@ from beckon.records.presets import control_from
 from beckon.records.profile import Home, LockTries, MentalLock
 from beckon.records.store import Store
 from beckon.session import demo, workflow
+from beckon.session.calibrations import keep_calibration
 from beckon_plugins.devices.simulator.device import Simulator, SimulatorSettings
 from made_up import of_kind
 from puppet import Puppet
@@ -186,7 +187,7 @@ def _fitted(tmp_path_factory):
         workflow.start_calibration(screen.acquisition, "state", patient, seed=1)
         [ended] = of_kind(ev.SessionEnded, list(screen.session()))
     control = patient.profile.control
-    workflow.keep_calibration(store, patient.id, "state", control, [ended.session.id])
+    keep_calibration(store, patient.id, "state", control, [ended.session.id])
     return store.folder
 
 

@@ -15,6 +15,7 @@ from beckon.kinds.state import state_plan
 from beckon.registry import Registry
 from beckon.reports.session import session_report
 from beckon.session import demo, workflow
+from beckon.session.calibrations import keep_calibration
 from beckon.settings import Choice
 from beckon.testing import check_method, simulated_training
 
@@ -64,7 +65,7 @@ def test_a_new_one_is_cued_fitted_stored_and_reported(calibrated, monkeypatch, b
     store, patient = calibrated.store, calibrated.patient
     control = patient.profile.control.changed(methods={"sniff": Choice(name="lungs")})
     session_id = demo.record(store, patient, "sniff", demo.simulator(patient, 1))
-    kept, _ = workflow.keep_calibration(store, patient.id, "sniff", control, [session_id])
+    kept, _ = keep_calibration(store, patient.id, "sniff", control, [session_id])
     assert load_model(kept.model_path).header.result == Breaths(verdict="good", spans=2)
     [section] = session_report(store, store.sessions.get(session_id)).front
     assert (section.heading, section.blocks[0].text) == ("Sniffs, in detail", "In and out")

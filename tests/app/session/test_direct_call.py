@@ -4,7 +4,9 @@ import pytest
 
 from beckon.api import BeckonError, Phase
 from beckon.records.profile import DirectCall
+from beckon.records.store import Store
 from beckon.session import demo, workflow
+from beckon.session.calibrations import keep_calibration
 from day import befall, notices
 
 
@@ -30,7 +32,7 @@ def test_a_switch_calls_from_the_dark_and_with_the_amplifier_down(days, calibrat
 @pytest.fixture(scope="module")
 def with_face(tmp_path_factory):
     """Calibrated for attention, for the jaw and for eyes held shut."""
-    store = workflow.Store(tmp_path_factory.mktemp("face"))
+    store = Store(tmp_path_factory.mktemp("face"))
     device = demo.SIMULATOR.changed(settings={"face": True, "channels": 4})
     patient = demo.demo_patient(
         store, workflow.Control(sites={"p300": ("Cz", "PO7", "PO8", "Pz")}), device
@@ -38,7 +40,7 @@ def with_face(tmp_path_factory):
     demo.calibrate(store, patient)
     for kind in ("jaw", "closure"):
         session_id = demo.record(store, patient, kind, demo.simulator(patient, 1))
-        workflow.keep_calibration(store, patient.id, kind, patient.profile.control, [session_id])
+        keep_calibration(store, patient.id, kind, patient.profile.control, [session_id])
     return store
 
 

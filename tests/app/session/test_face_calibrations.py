@@ -19,6 +19,7 @@ from beckon.records.presets import control_from
 from beckon.records.profile import Control, Profile
 from beckon.registry import DEVICES
 from beckon.session import workflow
+from beckon.session.calibrations import keep_calibration, pool_winks
 from beckon.settings import Choice
 from made_up import of_kind
 
@@ -33,7 +34,7 @@ def calibrate(store, kind, control=None, patient=None, **settings):
         workflow.start_calibration(screen.acquisition, kind, patient, seed=0)
         [ended] = of_kind(SessionEnded, screen.session())
     control = patient.profile.control
-    return workflow.keep_calibration(store, patient.id, kind, control, [ended.session.id])[1].header
+    return keep_calibration(store, patient.id, kind, control, [ended.session.id])[1].header
 
 
 @pytest.mark.parametrize("method", ["auto", "two-threshold", "template"])
@@ -117,15 +118,15 @@ def test_global_mode_pools_only_those_who_agreed(store):
     personal = calibrate(store, "wink", patient=donor).result.confusion
     assert (personal.asked("wink_left"), personal.tpr("wink_left") > 0.7) == (8, True)
     with pytest.raises(BeckonError, match="no other patient who has agreed"):
-        workflow.pool_winks(store, newcomer, stream, Source.SIMULATED)
+        pool_winks(store, newcomer, stream, Source.SIMULATED)
     store.save_patient(replace(donor, profile=donor.profile.changed(shares_winks=True)))
     with pytest.raises(BeckonError, match="nothing to learn from"):
-        workflow.pool_winks(store, newcomer, stream, Source.LIVE)
-    pooled, _ = workflow.pool_winks(store, newcomer, stream, Source.SIMULATED)
+        pool_winks(store, newcomer, stream, Source.LIVE)
+    pooled, _ = pool_winks(store, newcomer, stream, Source.SIMULATED)
     assert (pooled.session_ids, pooled.in_use) == ((1,), True)
     assert calibrate(store, "wink", patient=newcomer).result.usable
     store.use_calibration(store.calibrations(newcomer.id)[0].id)
-    assert not workflow.pool_winks(store, newcomer, stream, Source.SIMULATED)[0].in_use
+    assert not pool_winks(store, newcomer, stream, Source.SIMULATED)[0].in_use
 
 
 def test_a_confusion_matrix_gives_tpr_and_tnr():

@@ -11,7 +11,7 @@ from beckon.kinds.gestures import GestureResult
 from beckon.records.profile import Control, Profile
 from beckon.records.store import Calibration
 from beckon.reports.sections.calibration import screening_advice
-from beckon.session import workflow
+from beckon.session.calibrations import pool_winks
 from beckon.settings import Choice
 from beckon_resources import tr
 from beckon_widgets.parts import button, restyle
@@ -68,9 +68,7 @@ class WinkStep(Step):
     def _pool(self) -> None:
         patient, device = self.workspace.patient, self.workspace.connection.device
         if patient and device:
-            work = partial(
-                workflow.pool_winks, self.workspace.store, patient, device.stream, device.source
-            )
+            work = partial(pool_winks, self.workspace.store, patient, device.stream, device.source)
             self.await_job(tr("Learning from other patients' winks…"), work, self.show_result)
         else:
             self.workspace.warn(tr("Connect the device first, under Connect."))

@@ -19,6 +19,7 @@ from beckon.records.store import Calibration, Patient
 from beckon.reports.sections.selecting import right_keys
 from beckon.reports.words import duration
 from beckon.session import workflow
+from beckon.session.calibrations import move_window
 from beckon.signals.stream import Source
 from beckon_resources import tr
 from beckon_widgets.parts import STRETCH, Table, button, card, column, label, restyle, row
@@ -178,5 +179,5 @@ class P300Step(Step):
         self.fit(control, calibration.session_ids)
 
     def _move_window(self, calibration: Calibration, window_s: tuple[float, float]) -> None:
-        work = partial(workflow.move_window, self.workspace.store, calibration, window_s)
+        work = partial(move_window, self.workspace.store, calibration, window_s)
         self.await_job(tr("Fitting with the new window…"), work, self.show_result)

@@ -20,7 +20,7 @@ from beckon.kinds.p300 import peak_words
 from beckon.records.profile import Control
 from beckon.records.store import Calibration
 from beckon.registry import METHODS
-from beckon.session import workflow
+from beckon.session.calibrations import training_from
 from beckon.settings import Choice
 from beckon_resources import tr
 from beckon_widgets.parts import STRETCH, Table, button, card, combo, label, row
@@ -72,9 +72,7 @@ class _Alternatives(QWidget):
 
     def _work(self, search: object, calibration: Calibration, header: ModelHeader) -> None:
         jobs, control = self._workspace.searches, calibration.control
-        training = workflow.training_from(
-            self._workspace.store, "p300", control, calibration.session_ids
-        )
+        training = training_from(self._workspace.store, "p300", control, calibration.session_ids)
         rows = self.search(training, control, header.p300.auc)
         for found in rows:
             if search is not self._search or jobs.closed:

@@ -24,6 +24,7 @@ from beckon.records.sessions import Session
 from beckon.records.store import Calibration, Patient, Store
 from beckon.reports.words import duration
 from beckon.session import workflow
+from beckon.session.calibrations import keep_calibration
 from beckon.signals.sites import FRONTAL
 from beckon.signals.stream import Role
 from beckon_resources import tr
@@ -127,9 +128,7 @@ class Step(QStackedWidget):
     def fit(self, control: Control, session_ids: Sequence[int]) -> None:
         if patient := self.workspace.patient:
             store = self.workspace.store
-            work = partial(
-                workflow.keep_calibration, store, patient.id, self.kind, control, session_ids
-            )
+            work = partial(keep_calibration, store, patient.id, self.kind, control, session_ids)
             self.await_job(tr("Learning this patient's signal…"), work, self.show_result)
 
     def can_fit_part(self) -> bool:
@@ -240,7 +239,7 @@ def _keep_part(
     """However well it scores, it takes the place of the one in use only if the clinician asks."""
     earlier = [each for each in store.calibrations(patient.id) if each.in_use and each.kind == kind]
     control = patient.profile.control
-    calibration, model = workflow.keep_calibration(store, patient.id, kind, control, [session.id])
+    calibration, model = keep_calibration(store, patient.id, kind, control, [session.id])
     if earlier:
         store.use_calibration(earlier[0].id)
     return replace(calibration, in_use=calibration.in_use and not earlier), model
